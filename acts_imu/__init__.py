@@ -1,0 +1,6 @@
+"""A search engine for movement. What is public is listed in `__init__.pyi` and loaded on use."""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

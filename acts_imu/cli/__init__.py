@@ -1,0 +1,1 @@
+"""The `acts` command: parse, call one library function, print."""

@@ -1,0 +1,82 @@
+"""The `acts` command. Each module here holds a few commands, and imports the library inside them
+so that `--help` stays quick."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import acts_imu
+from acts_imu.cli import (
+    demo,
+    evaluation,
+    kinematics,
+    measures,
+    postures,
+    recordings,
+    report,
+    search,
+    simulation,
+    study,
+    templates,
+)
+from acts_imu.cli.output import say
+from acts_imu.model.errors import ActsWarning, InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (
+    demo,
+    templates,
+    search,
+    report,
+    measures,
+    kinematics,
+    recordings,
+    evaluation,
+    study,
+    simulation,
+    postures,
+):
+    app.add_typer(module.app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"acts {acts_imu.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _acts(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find every execution of a task in days of inertial recording, and measure it."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Wrong input ends it with one message and status 2."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}", style="yellow")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ActsWarning)
+        warnings.showwarning = show
+        try:
+            app(arguments, prog_name="acts")
+        except InputError as error:
+            say(f"Error: {error}", style="red")
+            sys.exit(2)
+        except OSError as error:
+            if error.filename is None:
+                raise
+            say(f"Error: {error.filename}: {error.strerror}. Check the path.", style="red")
+            sys.exit(2)

@@ -1,0 +1,96 @@
+"""Results to standard output; progress, notices and errors to standard error."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from acts_imu.model.errors import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import Console
+
+TERMINAL_ROWS = 60
+
+
+@functools.cache
+def _console() -> Console:
+    from rich.console import Console
+
+    return Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+
+def say(message: str, style: str | None = None) -> None:
+    if sys.stderr.isatty():
+        _console().print(message, style=style, soft_wrap=True)
+    else:
+        sys.stderr.write(f"{message}\n")
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import markup, progress
+
+    with progress.Progress(console=_console(), transient=True) as bar:
+        task = bar.add_task(markup.escape(description), total=1)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def show(
+    table: pd.DataFrame,
+    *,
+    out: Path | None = None,
+    as_json: bool = False,
+    on_terminal: Sequence[str] | None = None,
+) -> None:
+    """Write a result to `out`, or print it: JSON on request, TSV in a pipe, else a table to read
+    with only the columns `on_terminal`."""
+    from acts_imu.store.tables import table_text, write_table
+
+    if out is not None:
+        write_table(table, out)
+    if as_json:
+        _print(table.to_json(orient="records", date_format="iso", indent=1) + "\n")
+    elif out is None and not sys.stdout.isatty():
+        _print(table_text(table))
+    elif out is None:
+        _print_for_reading(table, [c for c in on_terminal or table if c in table])
+
+
+def _print(text: str) -> None:
+    # Bytes, because a pipe on Windows is not UTF-8 by default.
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+def _print_for_reading(table: pd.DataFrame, columns: list[str]) -> None:
+    import pandas as pd
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    def cell(value: object) -> str:
+        if pd.isna(value):
+            return ""
+        return f"{value:.2f}" if isinstance(value, float) else str(value)
+
+    view = Table(box=box.SIMPLE_HEAD)
+    for name in columns:
+        numeric = pd.api.types.is_numeric_dtype(table[name])
+        view.add_column(name, justify="right" if numeric else "left", overflow="fold")
+    for row in table[columns].head(TERMINAL_ROWS).itertuples(index=False):
+        view.add_row(*map(cell, row))
+    Console(markup=False, highlight=False, emoji=False).print(view)
+    if len(table) > TERMINAL_ROWS or len(columns) < table.shape[1]:
+        say(
+            f"The whole table has {len(table)} rows and {table.shape[1]} columns: use -o or a pipe."
+        )

@@ -1,0 +1,60 @@
+"""What a signal is called, and where on the body its device sits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+GRAVITY_M_S2 = 9.80665  # standard gravity
+AXES = {"acc": "xyz", "gyr": "xyz", "mag": "xyz", "quat": "wxyz"}
+UNITS = {"acc": "m/s²", "gyr": "rad/s", "mag": "µT", "quat": "1"}
+SIDES = ("left", "right")
+
+_NAME = re.compile(r"(.+)_(?:(acc|gyr|mag)_([xyz])|(quat)_([wxyz])|(emg)_(\d+))", re.IGNORECASE)
+_SEGMENTS = {
+    "hand": "hand",
+    "wrist": "wrist",
+    "forearm": "wrist",
+    "upper_arm": "upper_arm",
+    "shoulder": "shoulder",
+}
+
+
+class Channel(NamedTuple):
+    device: str
+    sensor: str
+    axis: str
+
+    @property
+    def name(self) -> str:
+        return "_".join(self)
+
+    @classmethod
+    def parse(cls, name: str) -> Channel | None:
+        """The channel that `<device>_<sensor>_<axis>` names, if it is such a name."""
+        match = _NAME.fullmatch(name.strip())
+        if not match:
+            return None
+        device, sensor, axis = (part for part in match.groups() if part is not None)
+        return cls(device, sensor.lower(), axis.lower())
+
+
+class Placement(NamedTuple):
+    side: str | None
+    segment: str  # trunk, shoulder, upper_arm, wrist or hand
+
+
+def placement(device: str) -> Placement | None:
+    """Where the name puts a device. A bare `wrist` has a segment but no side."""
+    name = re.sub(r"[\s-]+", "_", device.strip().lower())
+    if name in ("trunk", "chest", "sternum"):
+        return Placement(None, "trunk")
+    side, _, rest = name.partition("_")
+    if side in SIDES and rest in _SEGMENTS:
+        return Placement(side, _SEGMENTS[rest])
+    return Placement(None, _SEGMENTS[name]) if name in _SEGMENTS else None
+
+
+def devices_of(channels: Iterable[Channel]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(channel.device for channel in channels))

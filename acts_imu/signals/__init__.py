@@ -1,0 +1,1 @@
+"""Filters, resampling, resultants and rest, on arrays."""

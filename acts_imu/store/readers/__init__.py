@@ -1,0 +1,1 @@
+"""The files that sensors write: a file a format."""

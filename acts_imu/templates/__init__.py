@@ -1,0 +1,1 @@
+"""Repetitions -> mean -> Gaussian sub-phases -> threshold."""

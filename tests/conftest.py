@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from acts_imu.cli.app import main
+
+settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings."""
+    if not os.environ.get("ACTS_DATA"):
+        pytest.skip("needs real recordings: set ACTS_DATA")
+    return Path(os.environ["ACTS_DATA"]).resolve()
+
+
+@pytest.fixture
+def acts(capsys, tmp_path, monkeypatch):
+    """Run the command in an empty folder: `acts("info", path)` has `status`, `out` and `err`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("ACTS_LIBRARY", raising=False)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=ended.value.code or 0, out=out, err=err)
+
+    return run
