@@ -1,0 +1,38 @@
+"""What the benchmarks share: the real data, and the cost of a whole process."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ACTS = (sys.executable, "-m", "acts_imu")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_gb: float
+
+
+def real_data() -> Path:
+    if not os.environ.get("ACTS_DATA"):
+        print("Skipped: this needs the real recordings. Set ACTS_DATA to their folder.")
+        sys.exit(0)
+    return Path(os.environ["ACTS_DATA"])
+
+
+def cost(*command: object, repeats: int = 1) -> Cost:
+    """The shortest wall time and the largest resident memory of a command (Linux).
+
+    A child starts with its parent's peak, so do heavy preparation in a process of its own.
+    """
+    costs = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"Failed: {' '.join(map(str, command))}")
+        costs.append(Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9))
+    return Cost(min(c.seconds for c in costs), max(c.peak_gb for c in costs))
