@@ -1,0 +1,42 @@
+"""What a reader hands over: samples as the file has them, before grid, units and gaps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from acts_imu.model.channels import Channel
+from acts_imu.store.readers.spool import Spool
+
+
+@dataclass(eq=False)
+class Series:
+    """Channels that are sampled together. A file may hold several, at different rates.
+
+    Time may jitter, repeat and jump, and values may be NaN. With `rate_hz` alone, the rows are
+    taken as evenly spaced. EMG has a series of its own.
+    """
+
+    name: str  # what messages call it: the file
+    channels: tuple[Channel, ...]
+    units: Mapping[Channel, str]  # as the file spells them; the others are judged from the data
+    rate_hz: float | None = None  # as the file states it; the time stamps have the last word
+    start: datetime | None = None  # the wall clock at time 0 of this series
+    gravity_removed: frozenset[str] = frozenset()  # devices, where the file says so
+    notes: list[str] = field(default_factory=list)  # for `acts info`
+    warnings: list[str] = field(default_factory=list)  # for the user, now, and for `acts info`
+    values: Spool = field(init=False)
+    time_s: Spool = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.values = Spool(np.float32, len(self.channels))
+        self.time_s = Spool(np.float64)
+
+    def append(self, values: np.ndarray, time_s: np.ndarray | None = None) -> None:
+        """Add (row, channel) values. Give their times in every call or in none."""
+        self.values.append(values)
+        if time_s is not None:
+            self.time_s.append(time_s)
