@@ -1,0 +1,5 @@
+"""Orientation, calibration, joint angles and hand paths. `__init__.pyi` lists what is public."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

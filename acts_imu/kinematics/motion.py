@@ -1,0 +1,74 @@
+"""When a device moves, and where each movement starts and ends (after Esfahani, 2019)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+WINDOW_S = 0.2  # short enough to place a border, long enough for five samples at 25 Hz
+MOVING_M_S2 = 0.16  # spread of acceleration: the top of the thesis's range for a movement
+RESTING_M_S2 = 0.10  # and the top of its range for a border
+MOVING_RAD_S = 0.25  # a forearm of 0.27 m then moves the wrist by 7 cm/s
+RESTING_RAD_S = 0.08  # 2 cm/s, and above the bias of a gyroscope
+NOISE_MARGIN = 2.0  # a noisy sensor or a tremor raises both spreads to this many times its own
+NOISIEST_M_S2 = 0.15  # more than this in the quietest moments is movement, not noise
+SHORTEST_REST_S = 0.15
+SHORTEST_MOVEMENT_S = 0.3
+
+
+def stretches(mask: np.ndarray) -> list[tuple[int, int]]:
+    """Each run of True as (first row, row after the last)."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist()))
+
+
+def is_moving(acc: np.ndarray, gyr: np.ndarray | None, rate_hz: float) -> np.ndarray:
+    """For each row of (time, 3) signals, whether it lies in one of `movements`."""
+    moving = np.zeros(len(acc), bool)
+    for start, stop in movements(acc, gyr, rate_hz):
+        moving[start:stop] = True
+    return moving
+
+
+def movements(acc: np.ndarray, gyr: np.ndarray | None, rate_hz: float) -> list[tuple[int, int]]:
+    """Row ranges of clear movement, each widened to the rest before and after it.
+
+    The thesis takes the spread of the acceleration's norm, which a level reach hardly changes.
+    This takes the spread of the vector, and the angular speed where there is a gyroscope.
+    """
+    width = max(round(WINDOW_S * rate_hz), 2)
+    spread = _spread(acc, width)
+    known = np.isfinite(spread)
+    if not known.any():
+        return []
+    noise = min(np.percentile(spread[known], 5), NOISIEST_M_S2)
+    scale = max(1, NOISE_MARGIN * noise / RESTING_M_S2)
+    clear, astir = spread > scale * MOVING_M_S2, spread > scale * RESTING_M_S2
+    if gyr is not None:
+        speed = np.linalg.norm(_moving_mean(gyr, width), axis=1)
+        clear, astir = clear | (speed > MOVING_RAD_S), astir | (speed > RESTING_RAD_S)
+    for start, stop in stretches(~astir):
+        inside = start > 0 and stop < len(astir) and known[start:stop].all()
+        astir[start:stop] = inside and stop - start < SHORTEST_REST_S * rate_hz
+    return [
+        (start, stop)
+        for start, stop in stretches(astir)
+        if stop - start >= SHORTEST_MOVEMENT_S * rate_hz and clear[start:stop].any()
+    ]
+
+
+def _spread(values: np.ndarray, width: int) -> np.ndarray:
+    values = np.asarray(values, float)
+    variance = _moving_mean(values**2, width) - _moving_mean(values, width) ** 2
+    return np.sqrt(np.maximum(variance.sum(axis=1), 0))
+
+
+def _moving_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """Centred, over the samples that are there; NaN where none is."""
+    from scipy.ndimage import uniform_filter1d
+
+    known = np.isfinite(values)
+    total = uniform_filter1d(np.where(known, values, 0).astype(float), width, axis=0)
+    if known.all():
+        return total
+    share = uniform_filter1d(known.astype(float), width, axis=0)
+    return total / np.where(share > 0.5 / width, share, np.nan)
