@@ -1,4 +1,3 @@
-from ..model.subject import Subject as Subject
 from .paths import compensation_threshold_m as compensation_threshold_m
 from .paths import integrate_path as integrate_path
 from .paths import trunk_path_m as trunk_path_m
