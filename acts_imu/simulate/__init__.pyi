@@ -1,0 +1,2 @@
+from .day import write_day as write_day
+from .script import Simulation as Simulation
