@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import h5py
@@ -9,30 +11,46 @@ import h5py
 from acts_imu.model.errors import InputError
 from acts_imu.store.files import PathLike
 
+# h5py maps HDF5's failures to all of these, and a changed byte can give a value of any type.
+_DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
+
 
 def stamp(file: h5py.File, kind: str, version: int) -> None:
     file.attrs["acts_format"] = kind
     file.attrs["acts_format_version"] = version
 
 
+@contextmanager
+def refusing_damage(path: PathLike, kind: str) -> Iterator[None]:
+    """Around code that reads an HDF5 file: whatever is missing or broken becomes one message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (PermissionError, BlockingIOError) as error:
+        raise InputError(
+            f"{path}: cannot be opened. Check its permissions, and that no program is writing it."
+        ) from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path}: is not a readable {kind} (damaged, cut off or not HDF5). Use another copy."
+        ) from error
+
+
 def open_stamped(path: PathLike, kind: str, newest_version: int) -> h5py.File:
     """Open for reading, refusing a file of another kind or from a later release."""
     if not Path(path).is_file():
         raise InputError(f"{path}: no such file. Check the path.")
-    try:
-        file = h5py.File(path, "r")
-    except OSError as error:
-        raise InputError(
-            f"{path}: is not a readable {kind} (damaged, cut off or not HDF5). Use another copy."
-        ) from error
-    found, version = file.attrs.get("acts_format"), file.attrs.get("acts_format_version", 0)
-    if found == kind and version <= newest_version:
-        return file
-    file.close()
-    if found != kind:
-        what = f"a {found}" if found else "an HDF5 file from another program"
-        raise InputError(f"{path}: is {what}, not a {kind}. Name a {kind} instead.")
-    raise InputError(
-        f"{path}: has format version {version}, from a newer acts; this one reads up to "
-        f"{newest_version}. Upgrade acts-imu."
-    )
+    with refusing_damage(path, kind), ExitStack() as unless_accepted:
+        file = unless_accepted.enter_context(h5py.File(path, "r"))
+        found = file.attrs.get("acts_format")
+        if found != kind:
+            what = f"a {found}" if found else "an HDF5 file from another program"
+            raise InputError(f"{path}: is {what}, not a {kind}. Name a {kind} instead.")
+        if (version := int(file.attrs["acts_format_version"])) > newest_version:
+            raise InputError(
+                f"{path}: has format version {version}, from a newer acts; this one reads up to "
+                f"{newest_version}. Upgrade acts-imu."
+            )
+        unless_accepted.pop_all()
+    return file

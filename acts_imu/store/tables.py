@@ -1,25 +1,244 @@
-"""Result tables on disk."""
+"""Result tables on disk: written one way, read as people save them."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import csv
+import gzip
+import io
+import itertools
+import json
+import re
+import statistics
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, cast
 
+from acts_imu.model.errors import InputError
+from acts_imu.store import cells
 from acts_imu.store.files import PathLike, replacing
+from acts_imu.store.readers.file import File
 
 if TYPE_CHECKING:
     import pandas as pd
 
+NAME_COLUMNS = ("trial_type", "task", "participant", "session", "device")  # never numbers
+HEAD_LINES = 200  # the header is looked for in these, and the separator judged from them
+LONG_LINES = 20_000  # past this, columns that begin as plain numbers are parsed in C
+_NOT_TEXT_ENDINGS = (".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5", ".zip")
+
+
+def ending(path: PathLike) -> str:
+    """`.csv` of both `a.csv` and `A.CSV.gz`."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
 
 def table_text(table: pd.DataFrame) -> str:
-    return table.to_csv(sep="\t", index=False, lineterminator="\n", na_rep="n/a")
+    """A table as TSV."""
+    return b"".join(_delimited([table], "\t")).decode()
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(table_text(table), encoding="utf-8", newline="")
+    """Write TSV, or by the ending `.csv` or `.json`; a further `.gz` packs it."""
+    write_blocks([table], path)
 
 
-def read_table(path: PathLike) -> pd.DataFrame:
+def write_blocks(blocks: Iterable[pd.DataFrame], path: PathLike) -> None:
+    """As `write_table`, for a table too long to hold. All blocks have the same columns."""
+    kind = ending(path)
+    if kind in _NOT_TEXT_ENDINGS:
+        raise InputError(f"{path}: a table cannot be written as {kind}. Use .tsv, .csv or .json.")
+    separator = "," if kind == ".csv" else "\t"
+    with writing(path) as file:
+        for piece in _records(blocks) if kind == ".json" else _delimited(blocks, separator):
+            file.write(piece)
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[IO[bytes]]:
+    """An open file that replaces `path` once it is whole, packed if that ends in `.gz`."""
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        if Path(path).suffix.lower() != ".gz":
+            yield file
+            return
+        # No name or time inside, so that the same table gives the same bytes.
+        with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed:
+            yield cast("IO[bytes]", packed)
+
+
+def _delimited(blocks: Iterable[pd.DataFrame], separator: str) -> Iterator[bytes]:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    for number, block in enumerate(blocks):
+        if number == 0:
+            names = (cells.quoted(str(name), separator) for name in block.columns)
+            yield f"{separator.join(names)}\n".encode()
+        if not block.empty:
+            columns = (cells.column_text(column, separator) for _, column in block.items())
+            lines = pc.binary_join_element_wise(*columns, separator)
+            together = pa.ListArray.from_arrays([0, len(lines)], lines)
+            yield pc.binary_join(together, "\n")[0].as_buffer().to_pybytes() + b"\n"
+
+
+def _records(blocks: Iterable[pd.DataFrame]) -> Iterator[bytes]:
+    yield b"["
+    for number, block in enumerate(block for block in blocks if len(block)):
+        lines = block.to_json(orient="records", lines=True, date_format="iso", force_ascii=False)
+        yield ((",\n" if number else "\n") + lines.rstrip("\n").replace("\n", ",\n")).encode()
+    yield b"\n]\n"
+
+
+def read_table(path: PathLike, *, text: Collection[str] = ()) -> pd.DataFrame:
+    """A table in any separator and encoding, or JSON. Columns named in `text` stay text, and
+    are found in any letter case."""
+    return parse_table(read_text(path), str(path), text=text)
+
+
+def read_text(path: PathLike) -> str:
+    if Path(path).is_dir() or not Path(path).exists():
+        raise InputError(f"{path}: no such file. Check the path.")
+    file = File(Path(path))
+    with file.open() as stream:
+        data = stream.read()
+    text = _decode(data)
+    return unicodedata.normalize("NFC", text)
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeError:
+        return data.decode("cp1252", "replace")
+
+
+def parse_table(
+    content: str, name: str, *, text: Collection[str] = (), known: Collection[str] = ()
+) -> pd.DataFrame:
+    """As `read_table`. Columns in `known` are found in any letter case too, and mark the header."""
     import pandas as pd
 
-    return pd.read_csv(path, sep=None, engine="python")
+    text = {*NAME_COLUMNS, *text}
+    known = {*text, *known}
+    if re.match(r"\s*\[\s*[{\]]", content):
+        return _from_records(content, name)
+    separator, rows = head_rows(content, name)
+    header = _header_row(rows, known)
+    names = _column_names(rows[header], known, name)
+    width = max(map(len, rows)) + 1  # one spare, so that a cell too many is seen
+    as_text = [c for c in range(width) if c >= len(names) or names[c] in text]
+    if content.count("\n") <= LONG_LINES:
+        as_text = list(range(width))
+    else:
+        as_text += _unplain_columns(rows[header + 1 :])
+    raw = _parse(content, name, separator, header + 1, width, as_text)
+    table = {}
+    for number, column in raw.items():
+        label = names[number] if number < len(names) else ""
+        if not pd.api.types.is_numeric_dtype(column):
+            column = cells.typed(column.fillna("").astype(str), as_text=label in text)
+        if not label and column.notna().any():
+            if number >= len(names):
+                raise _too_many_cells(name)
+            label = f"column_{number + 1}"
+        if label:
+            table[label] = column
+    return pd.DataFrame(table).dropna(how="all").reset_index(drop=True)
+
+
+def head_rows(content: str, name: str) -> tuple[str, list[list[str]]]:
+    """The separator, and the first rows without their trailing empty cells."""
+
+    def split(separator: str) -> list[list[str]]:
+        reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator)
+        rows = ([cell.strip() for cell in row] for row in itertools.islice(reader, HEAD_LINES))
+        return [row[: max((i + 1 for i, c in enumerate(row) if c), default=0)] for row in rows]
+
+    def splits_most(separator: str) -> bool:
+        widths = [len(row) for row in split(separator) if row]
+        return statistics.median_high(widths or [0]) > 1
+
+    head = content[: 2**20]
+    if not head.strip():
+        raise InputError(f"{name}: is empty. A table needs at least its header.")
+    try:
+        # The comma comes last because it may also be the decimal mark.
+        separator = next(filter(splits_most, "\t;|,"), ",")
+        return separator, split(separator)
+    except csv.Error as error:
+        raise InputError(f"{name}: is not a table ({error}). Save it as TSV or CSV.") from error
+
+
+def key(name: str) -> str:
+    """`trial_type` of `Trial Type`, `start_s` of `Start (s)`."""
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+
+
+def _header_row(rows: list[list[str]], known: Collection[str]) -> int:
+    """Titles above it are narrower than the table and have fewer of the names we know."""
+    usual = statistics.median_high([len(row) for row in rows if row] or [0])
+    wide = [number for number, row in enumerate(rows) if len(row) >= usual]
+    named = [number for number, row in enumerate(rows) if len({*map(key, row)} & {*known}) > 1]
+    return (named or wide)[0]
+
+
+def _column_names(header: list[str], known: Collection[str], name: str) -> list[str]:
+    names = [key(cell) if key(cell) in known else cells.unguarded(cell) for cell in header]
+    if twice := [n for i, n in enumerate(names) if n and n in names[:i]]:
+        raise InputError(f"{name}: has two columns named '{twice[0]}'. Rename or remove one.")
+    return names
+
+
+def _unplain_columns(rows: list[list[str]]) -> list[int]:
+    plain = re.compile(r"(-?(0|[1-9]\d*)(\.\d*)?([eE][+-]?\d+)?)?")
+    return list({i for row in rows for i, cell in enumerate(row) if not plain.fullmatch(cell)})
+
+
+def _parse(
+    content: str, name: str, separator: str, skip: int, width: int, as_text: list[int]
+) -> pd.DataFrame:
+    import pandas as pd
+
+    stream = io.StringIO(content, newline="")
+    list(itertools.islice(csv.reader(stream, delimiter=separator), skip))
+    # A first row of full width keeps pandas from judging the width by a shorter one.
+    body = f"{separator.join(map(str, range(width)))}\n{stream.read()}".encode()
+    try:
+        raw = pd.read_csv(
+            io.BytesIO(body),
+            sep=separator,
+            dtype={str(column): str for column in as_text},
+            keep_default_na=False,
+            na_values=[""],
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except pd.errors.ParserError as error:
+        if "EOF inside string" in str(error):
+            raise InputError(f"{name}: a quotation mark is never closed. Remove it.") from error
+        raise _too_many_cells(name) from error
+    return raw.set_axis(range(width), axis=1)
+
+
+def _too_many_cells(name: str) -> InputError:
+    return InputError(
+        f"{name}: a row has more cells than the header has names. Name every column, and put "
+        "quotes around cells that hold the separator."
+    )
+
+
+def _from_records(content: str, name: str) -> pd.DataFrame:
+    import pandas as pd
+
+    records = parse_json(content, name)
+    if not isinstance(records, list) or not all(isinstance(row, dict) for row in records):
+        raise InputError(f"{name}: is not a table. In JSON that is a list of objects, one a row.")
+    return pd.DataFrame(records)
+
+
+def parse_json(content: str, name: str) -> object:
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: is not valid JSON ({error}). Export it again.") from error

@@ -1,0 +1,1 @@
+"""The files of annotation programs: a module a program."""
