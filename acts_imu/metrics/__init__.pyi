@@ -1,10 +1,10 @@
-from .detection import evaluate as evaluate
 from .bimanual import coordination as coordination
 from .bimanual import distribution as distribution
 from .bimanual import frechet_distance as frechet_distance
 from .bimanual import log_ratio as log_ratio
 from .bimanual import muscle_activity as muscle_activity
 from .change import compare as compare
+from .detection import evaluate as evaluate
 from .intensity import activity_count as activity_count
 from .intensity import difference_acceleration as difference_acceleration
 from .intensity import gross_energy as gross_energy
