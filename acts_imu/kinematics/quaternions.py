@@ -80,3 +80,14 @@ def unit(values: np.ndarray) -> np.ndarray:
     """Vectors or quaternions scaled to length 1. What has no length becomes NaN."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return values / np.sqrt((values * values).sum(axis=0))
+
+
+def angle_deg(p: np.ndarray, q: np.ndarray) -> np.ndarray:
+    """The size of the rotation from `p` to `q`."""
+    w, x, y, z = between(p, q)
+    return np.degrees(2 * np.arctan2(np.sqrt(x * x + y * y + z * z), np.abs(w)))
+
+
+def mean(q: np.ndarray) -> np.ndarray:
+    """The mean of (4, time) rotations, whatever their signs."""
+    return np.linalg.eigh(q @ q.T)[1][:, -1]
