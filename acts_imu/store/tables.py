@@ -99,7 +99,10 @@ def read_table(path: PathLike, *, text: Collection[str] = ()) -> pd.DataFrame:
 def read_text(path: PathLike) -> str:
     if Path(path).is_dir() or not Path(path).exists():
         raise InputError(f"{path}: no such file. Check the path.")
-    file = File(Path(path))
+    return text_of(File(Path(path)))
+
+
+def text_of(file: File) -> str:
     with file.open() as stream:
         data = stream.read()
     text = _decode(data)

@@ -13,7 +13,7 @@ from types import ModuleType
 
 from acts_imu.store.readers.file import File
 
-READERS: tuple[str, ...] = ()
+READERS: tuple[str, ...] = ("axivity", "geneactiv", "actigraph", "apdm", "bids")
 
 
 def reader_of(file: File) -> ModuleType | None:
