@@ -2,17 +2,59 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import h5py
 
 from acts_imu.model.errors import InputError
-from acts_imu.store.files import PathLike
+from acts_imu.store.files import PathLike, replacing
 
 # h5py maps HDF5's failures to all of these, and a changed byte can give a value of any type.
 _DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
+_BULK_BYTES = 2**23  # no cache of HDF5 holds this much, so only an assignment of samples writes it
+
+
+class _ForgivingFile(io.FileIO):
+    """Keeps a failed write to itself. HDF5 cannot recover from one while it flushes or closes:
+    it prints tracebacks, and crashes the interpreter at exit."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        if self.failure and size > _BULK_BYTES:
+            raise self.failure
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
+
+
+@contextmanager
+def creating(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
+    """A new, stamped file that takes the place of `path` only once it is whole."""
+    with replacing(path) as temporary, _ForgivingFile(temporary, "w+") as raw:
+        try:
+            with h5py.File(raw, "w") as file:
+                stamp(file, kind, version)
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure
 
 
 def stamp(file: h5py.File, kind: str, version: int) -> None:

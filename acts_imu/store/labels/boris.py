@@ -148,6 +148,7 @@ def project(events: pd.DataFrame) -> str:
         "subjects_conf": dict(enumerate(subjects)),
         "observations": {"acts": observation},
         "behavioral_categories": [],
+        "behaviors_coding_map": [],
         **{part: {} for part in ("independent_variables", "coding_map", "converters")},
     }
     return json.dumps(stored, indent=1) + "\n"
