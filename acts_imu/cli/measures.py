@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from acts_imu.cli.evaluation import EVENTS_HELP, Offset
+from acts_imu.cli.kinematics import Calibration, Subject
 from acts_imu.cli.options import DEFAULT_LIBRARY, Force, Json, Library, Out, RecordingPath
 from acts_imu.cli.output import progress_bar, say, show
 from acts_imu.cli.reading import Reading, with_reading
@@ -14,8 +15,6 @@ from acts_imu.model.errors import InputError
 
 app = typer.Typer()
 
-Calibration = Annotated[Path | None, typer.Option(metavar="TSV", help="Calibration poses.")]
-Subject = Annotated[Path | None, typer.Option(metavar="JSON", help="Body measurements.")]
 Affected = Annotated[
     str | None, typer.Option(metavar="left|right", help="The affected, or non-dominant, arm.")
 ]

@@ -1,3 +1,4 @@
+from .agreement import agree as agree
 from .bimanual import coordination as coordination
 from .bimanual import distribution as distribution
 from .bimanual import frechet_distance as frechet_distance

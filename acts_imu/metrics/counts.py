@@ -17,6 +17,7 @@ from acts_imu.metrics.epochs import Totals, overlapped, within
 from acts_imu.model.channels import SIDES
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Recording, Stream
+from acts_imu.signals.filtering import low_pass
 from acts_imu.signals.wear import STILL_SD_M_S2
 
 FORMS = ("ac", "ac_gravity", "ac_trunk")  # equations 1, 2 and 3
@@ -103,10 +104,22 @@ def _counts(vectors: np.ndarray, rate_hz: float) -> np.ndarray:
         counts[:, arm, :3] = np.column_stack(
             [plain, magnitude(free), magnitude(_less_trunk(free, passed[-1], rate_hz))]
         )
-        known, window = np.isfinite(plain), USE_WINDOW_S * rate_hz
-        used = _moving_mean(plain, window) > USE_THRESHOLD_M_S2 * _moving_mean(known * 1.0, window)
-        counts[:, arm, 3] = np.where(known, used, np.nan)
+        counts[:, arm, 3] = _in_use(vectors[:, arm], rate_hz)
     return counts
+
+
+def _in_use(acceleration: np.ndarray, rate_hz: float) -> np.ndarray:
+    """By the spread within a second. The band-pass would not do: it rings for seconds on either
+    side of a movement."""
+    smooth = low_pass(acceleration, rate_hz, BAND_HZ[1], 2)
+    known, window = np.isfinite(smooth).all(axis=1), USE_WINDOW_S * rate_hz
+    smooth[~known] = np.nan
+    share = np.maximum(_moving_mean(known * 1.0, window), 1e-6)
+    variance = sum(
+        _moving_mean(axis**2, window) / share - (_moving_mean(axis, window) / share) ** 2
+        for axis in smooth.T
+    )
+    return np.where(known, variance > USE_THRESHOLD_M_S2**2, np.nan)
 
 
 def _less_trunk(arm: np.ndarray, trunk: np.ndarray, rate_hz: float) -> np.ndarray:

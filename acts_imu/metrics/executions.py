@@ -22,7 +22,7 @@ SHORTEST_S, FEWEST_SAMPLES = 0.2, 5  # under the quickest reach; enough for a se
 LONGEST_S = 600.0  # longer is no execution, and would not fit in memory
 LONGEST_HOLE_S, MOST_MISSING = 0.1, 0.2  # up to this, lost samples are interpolated
 JERK_CUTOFF_HZ = 10.0  # as SPARC's; above it, jerk measures the sensor's noise and its rate
-PEAK_PROMINENCE_RAD_S = smoothness.PEAK_PROMINENCE_M_S / 0.27  # at the end of a forearm
+PEAK_SHARE = 0.1  # of the top angular speed, as the thesis's 0.05 m/s is of a usual reach
 ENERGY_CUTOFF_HZ = 0.3  # Wang et al., section 2.7
 STRAIGHT_SHARE = 0.8  # of its path that a single reach gains; a half circle gains 0.64
 
@@ -140,7 +140,7 @@ def _turning(signals: Signals) -> dict[str, float]:
     if signals.turns:
         found["sparc"] = smoothness.sparc(magnitude(signals.gyr[rows]), rate_hz)
         found["ldlj"] = smoothness.log_dimensionless_jerk(speed, rate_hz)
-        found["speed_peaks"] = smoothness.speed_peaks(speed, prominence=PEAK_PROMINENCE_RAD_S)
+        found["speed_peaks"] = smoothness.speed_peaks(speed, prominence=PEAK_SHARE * speed.max())
     if signals.quat is not None:
         quat = signals.quat[rows]
         found["rotation_deg"] = np.degrees(2 * np.arccos(min(np.abs(quat @ quat[0]).min(), 1)))
@@ -162,8 +162,6 @@ def _accelerating(signals: Signals) -> dict[str, float]:
     if signals.quat is not None:
         found["wac"] = intensity.weighted_activity_count(acc[rows], signals.quat[rows])
         acc = rotate(signals.quat.T, acc.T).T
-        velocity = _high_pass(_high_pass(acc, rate_hz).cumsum(axis=0) / rate_hz, rate_hz)
-        found["ngec"] = intensity.gross_energy(velocity[rows], rate_hz)
     if signals.moves:
         acc = low_pass(acc, rate_hz, JERK_CUTOFF_HZ)[rows]
         found["sparc_acc"] = smoothness.sparc(magnitude(acc - acc.mean(axis=0)), rate_hz)
@@ -171,24 +169,22 @@ def _accelerating(signals: Signals) -> dict[str, float]:
     return found
 
 
-def _high_pass(values: np.ndarray, rate_hz: float) -> np.ndarray:
-    return values - low_pass(values, rate_hz, ENERGY_CUTOFF_HZ)
-
-
 def _integrated(signals: Signals) -> dict[str, float]:
-    """The hand's path, from rest to rest; nothing if any such movement is too long to trust."""
+    """From the velocity, integrated from rest to rest. Where rests are too far apart it gives no
+    path, but still the energy, whose high-pass removes the drift."""
     acc, quat, rows, rate_hz = signals.acc, signals.quat, signals.rows, signals.rate_hz
     if acc is None or quat is None:
         return {}
-    velocity = np.zeros_like(acc)
+    velocity, trusted = np.zeros_like(acc), True
     for start, stop in movements(acc, signals.gyr, rate_hz):
         if start < rows.stop and stop > rows.start:
-            if stop - start > LONGEST_INTEGRATION_S * rate_hz:
-                return {}
             velocity[start:stop] = integrate_path(acc[start:stop], quat[start:stop], rate_hz)[1]
+            trusted &= stop - start <= LONGEST_INTEGRATION_S * rate_hz
     if signals.moves and not velocity[rows].any():
         return {}
-    return hand_measures(velocity[rows], rate_hz)
+    steady = velocity - low_pass(velocity, rate_hz, ENERGY_CUTOFF_HZ)
+    found = {"ngec": intensity.gross_energy(steady[rows], rate_hz)}
+    return found | hand_measures(velocity[rows], rate_hz) if trusted else found
 
 
 def hand_measures(velocity_m_s: np.ndarray, rate_hz: float) -> dict[str, float]:

@@ -21,7 +21,7 @@ LEAST_LENGTH_M = 0.05  # section 2.3
 PATH_CUTOFF_HZ = 5.0  # voluntary arm movement lies below
 STEP_M = 0.005  # above the noise of a resting hand, which must add no length
 PAUSE_S = 0.25  # for one step, so slower than 2 cm/s
-CHORD_STEPS = 4  # direction is taken over 2 cm: sharp on a curve of under 3 cm radius
+CHORD_STEPS = 5  # direction is taken over half the least length
 CORNER_DEG = 40.0  # two thirds of the turn at a corner of the paper's hexagon
 
 

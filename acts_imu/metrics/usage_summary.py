@@ -27,7 +27,6 @@ NEEDS = {
 
 
 def hours(
-    epochs: pd.DataFrame,
     sums: pd.DataFrame,
     samples: pd.DataFrame,
     arms: list[str],
@@ -35,7 +34,6 @@ def hours(
     rate_hz: float,
 ) -> Rows:
     per_hour = 3600 * rate_hz
-    yield "recorded_h", epochs["duration"].sum() / 3600, "h"
     wear_h = {arm: _total(samples, f"{arm}_use") / per_hour for arm in arms}
     together_h = _total(samples, "left_paired") / per_hour
     yield (

@@ -14,7 +14,7 @@ from acts_imu.metrics import usage_summary
 from acts_imu.metrics.arms import arm_devices, has_both, motion_devices, unaffected_and_affected
 from acts_imu.metrics.bimanual import log_ratio
 from acts_imu.metrics.catalogue import why_empty
-from acts_imu.metrics.counts import FORMS, USE_THRESHOLD_M_S2, activity_totals
+from acts_imu.metrics.counts import FORMS, activity_totals
 from acts_imu.metrics.epochs import seconds_recorded, thinned, within
 from acts_imu.metrics.joints import hand_columns
 from acts_imu.metrics.movements import HandPaths, with_muscles
@@ -28,7 +28,7 @@ from acts_imu.metrics.muscles import (
 from acts_imu.metrics.segments import LEAST_LENGTH_M
 from acts_imu.model.channels import SIDES
 from acts_imu.model.errors import InputError, Progress, warn
-from acts_imu.model.recording import Recording
+from acts_imu.model.recording import Recording, Stream
 from acts_imu.signals.wear import non_wear
 from acts_imu.store.events import EventsSource
 from acts_imu.store.sources import Source, open_recording
@@ -119,7 +119,8 @@ def usage(
     movements = with_muscles(paths.movements(), opened.emg, electrodes, sides)
     summary = pd.DataFrame(
         [
-            *usage_summary.hours(epochs, sums, counts, names, sides, slow.motion.rate_hz),
+            ("recorded_h", max(stream.recorded_s for stream in _streams(opened)) / 3600, "h"),
+            *usage_summary.hours(sums, counts, names, sides, slow.motion.rate_hz),
             *usage_summary.counts(epochs, sums, counts, names),
             *usage_summary.paths(paths, epochs, movements),
         ],
@@ -127,6 +128,10 @@ def usage(
     )
     _explain(opened.name, epochs, names, not_worn)
     return Usage(summary, epochs.reset_index(drop=True), movements)
+
+
+def _streams(recording: Recording) -> list[Stream]:
+    return [s for s in (recording.motion, recording.emg) if s is not None and s.channels]
 
 
 def _stages(progress: Progress | None, count: int) -> Iterator[Progress]:
@@ -174,17 +179,17 @@ def _epochs(
         return (sums[name] / counts[name]).reindex(index) if name in sums else nothing
 
     onset = index.to_numpy(float) * epoch_s
-    streams = [stream for stream in (recording.motion, recording.emg) if stream and stream.channels]
-    duration = np.max([seconds_recorded(s, onset, onset + epoch_s) for s in streams], axis=0)
+    recorded = [seconds_recorded(stream, onset, onset + epoch_s) for stream in _streams(recording)]
+    duration = np.max(recorded, axis=0)
     table = {"onset": onset.round(6), "duration": duration.round(6)}
     shares = {f"{arm}_use": mean(f"{arm}_use") for arm in arms}
     worn = pd.DataFrame({name: share for name, share in shares.items() if name in sums}, index)
+    in_use = (worn > 0).any(axis=1)
     table |= {"worn": worn.notna().all(axis=1), **shares}
     for count in (*FORMS, *GROUPS):
         table |= {f"{arm}_{count}": mean(f"{arm}_{count}") for arm in arms}
         unaffected, affected = (table.get(f"{side}_{count}", nothing) for side in sides)
         if count in FORMS:
-            in_use = np.maximum(unaffected, affected) > USE_THRESHOLD_M_S2
             ratio = np.where(in_use, log_ratio(unaffected, affected, offset=1.0), np.nan)
         else:
             ratio = log_ratio(
