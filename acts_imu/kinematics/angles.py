@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 POLE_DEG = 30.0  # this near its pole, a projected angle has twice the error of the arm's direction
+OVERHEAD_DEG = 225.0  # no arm gets further, nor as far as -135° the other way
 
 Angles = dict[str, np.ndarray]
 
@@ -40,8 +41,8 @@ def shoulder(q: np.ndarray) -> Angles:
     x, y, z = quaternions.y_axis(q)
     return {
         "shoulder_elevation": _degrees(np.hypot(x, z), y),
-        "shoulder_flexion": _overhead(_degrees(-x, y)),
-        "shoulder_abduction": _overhead(_degrees(-z, y)),
+        "shoulder_flexion": _degrees(-x, y),
+        "shoulder_abduction": _degrees(-z, y),
         "shoulder_rotation": twist(q),
     }
 
@@ -56,7 +57,7 @@ def elbow(q: np.ndarray) -> Angles:
     x, y, _ = quaternions.y_axis(q)
     across, _, along = quaternions.up_in(q)  # the parent's z axis in the child's frame
     return {
-        "elbow_flexion": _overhead(_degrees(-x, y)),
+        "elbow_flexion": _degrees(-x, y),
         "forearm_pronation": _degrees(-across, along),
     }
 
@@ -83,14 +84,12 @@ def _degrees(sine: np.ndarray, cosine: np.ndarray) -> np.ndarray:
     return np.arctan2(sine, cosine) * (180 / np.pi)
 
 
-def _overhead(degrees: np.ndarray) -> np.ndarray:
-    """Let an angle pass 180° without a jump: it wraps at -135°, where no arm can be."""
-    return np.where(degrees < -135, degrees + 360, degrees)
-
-
 def blank_near_poles(table: pd.DataFrame) -> pd.DataFrame:
     """A copy without shoulder abduction where the arm points forward or back, and without flexion
-    where it points sideways. There a small movement swings the projection through any angle."""
+    where it points sideways. There a small movement swings the projection through any angle.
+
+    Overhead, both go on past 180° without a jump, so that a maximum or a range means something.
+    """
     blanked = {}
     for side in ("", *(f"{side}_" for side in SIDES)):
         names = [f"{side}shoulder_{angle}_deg" for angle in ("elevation", "flexion", "abduction")]
@@ -100,5 +99,6 @@ def blank_near_poles(table: pd.DataFrame) -> pd.DataFrame:
         for name in names[1:]:
             # The projection's length is the height over the cosine of its angle.
             shortest = np.sin(np.radians(POLE_DEG)) * np.abs(np.cos(np.radians(table[name])))
-            blanked[name] = table[name].where(height >= shortest)
+            unwrapped = table[name].mask(table[name] < OVERHEAD_DEG - 360, table[name] + 360)
+            blanked[name] = unwrapped.where(height >= shortest)
     return table.assign(**blanked)

@@ -5,23 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from acts_imu.kinematics import notices, orientation, takes
+from acts_imu.kinematics import notices, orientation
 from acts_imu.kinematics.body import Body
-from acts_imu.kinematics.calibration import Calibration, solve
-from acts_imu.kinematics.cues import miss_deg
+from acts_imu.kinematics.calibration import takes
+from acts_imu.kinematics.calibration.solving import Calibration, solve
 from acts_imu.kinematics.linkage import Linkage
 from acts_imu.kinematics.orientation import Plan
 from acts_imu.model.channels import AXES
 from acts_imu.model.errors import InputError, Progress, warn
 from acts_imu.model.recording import Recording
 from acts_imu.store.events import EventsSource, read_events
+from acts_imu.store.files import PathLike
+from acts_imu.store.series import check_ending, write_series
 from acts_imu.store.sources import Source, open_recording
 from acts_imu.store.subjects import SubjectSource, read_subject
-
-FIT_COLUMNS = ["device", "axes", "misfit_deg", "worst", "worst_deg", "based_on"]
 
 
 def estimate(
@@ -65,6 +64,26 @@ def estimate_blocks(
     return job.blocks(progress)
 
 
+def write_estimate(
+    recording: Source,
+    path: PathLike,
+    *,
+    calibration: EventsSource | None = None,
+    subject: SubjectSource = None,
+    method: str = "auto",
+    magnetometer: bool = True,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Write the rows of `estimate` in bounded memory, and return `calibration_fit`.
+
+    The ending chooses `.tsv`, `.csv` or `.json`, with or without `.gz`, or `.parquet`.
+    """
+    check_ending(path)
+    job = Job(recording, calibration, subject, method, magnetometer)
+    write_series(job.blocks(progress), path)
+    return job.fit()
+
+
 def calibration_fit(
     recording: Source,
     calibration: EventsSource,
@@ -76,7 +95,8 @@ def calibration_fit(
     """How well the calibration fitted, a row for each placed device.
 
     `axes` says which are known (`all`, `long` or `none`). `misfit_deg` is the weighted RMS angle
-    by which the poses and movements in `based_on` miss the result; `worst` misses it most.
+    by which the poses and movements in `based_on` miss the result; `worst` is the
+    furthest off for its kind.
     """
     return Job(recording, calibration, subject, method, magnetometer).fit()
 
@@ -119,19 +139,7 @@ class Job:
                 progress(block.stop / len(stream))
 
     def fit(self) -> pd.DataFrame:
-        if self.calibration is None:
-            return pd.DataFrame(columns=FIT_COLUMNS)
-        rows = []
-        for device, cues in self.calibration.cues.items():
-            sources = ", ".join(dict.fromkeys(cue.source.split(" at ")[0] for cue in cues))
-            if (mounting := self.calibration.mountings.get(device)) is None:
-                rows.append((device, "none", np.nan, "", np.nan, sources))
-                continue
-            misses = np.array([miss_deg(cue, mounting) for cue in cues])
-            misfit = np.sqrt(np.average(misses**2, weights=[cue.sd_deg**-2 for cue in cues]))
-            known = "all" if mounting.complete else "long"
-            rows.append((device, known, misfit, cues[misses.argmax()].source, misses.max(), sources))
-        return pd.DataFrame(rows, columns=FIT_COLUMNS).round(1)
+        return (self.calibration or Calibration()).fit()
 
 
 def _calibrate(
@@ -149,4 +157,4 @@ def _calibrate(
     name = str(source) if isinstance(source, str | os.PathLike) else "the calibration"
     placed = {device: plans[device] for device in body.devices.values()}
     footage = takes.gather(recording, placed, events, name)
-    return footage and solve(footage, body, placed)
+    return None if footage is None else solve(footage, body, placed)

@@ -8,8 +8,8 @@ import numpy as np
 
 from acts_imu.kinematics import angles, quaternions
 from acts_imu.kinematics.body import Body, Joint, column, segment_of
-from acts_imu.kinematics.calibration import Calibration
-from acts_imu.kinematics.headings import Tie
+from acts_imu.kinematics.calibration.solving import Calibration
+from acts_imu.kinematics.headings import Pose, Tie
 from acts_imu.kinematics.orientation import Plan
 from acts_imu.model.subject import Subject
 
@@ -45,7 +45,7 @@ class Linkage:
             return True  # elevation needs only the long axes
         return self.complete(joint.parent) and (joint.name == "elbow" or self.complete(joint.child))
 
-    def _poses(self, joint: Joint, calibration: Calibration) -> list[tuple[str, float, float]]:
+    def _poses(self, joint: Joint, calibration: Calibration) -> list[Pose]:
         if not self.complete(joint.child):
             return []
         return [p for p in calibration.poses[joint.parent] if p in calibration.poses[joint.child]]
@@ -108,7 +108,5 @@ class Linkage:
             [angles.lean(segments[device]) for device in self.body.on(on) if self.complete(device)]
             for on in ("trunk", "shoulder")
         )
-        if not shoulders:
-            return {"trunk_flexion_deg": lean for lean in sternum}
-        columns = {"trunk_flexion_deg": np.mean(shoulders, axis=0)}
-        return columns | {"sternum_flexion_deg": lean for lean in sternum}
+        leans = [np.mean(group, axis=0) for group in (shoulders, sternum) if group]
+        return dict(zip(("trunk_flexion_deg", "sternum_flexion_deg"), leans))

@@ -48,7 +48,7 @@ def _filter(
         a = _unit((acc[row, 0], acc[row, 1], acc[row, 2]))
         m = _unit((mag[row, 0], mag[row, 1], mag[row, 2]))
         field = _mix(north, np.hypot(_dot(m, east), _dot(m, north)), up, _dot(m, up))
-        # The paper's gradient, written as the rotation that it stands for.
+        # The paper's gradient, less the part that would only change the quaternion's length.
         descent = _unit(_mix(_cross(a, up), 1.0, _cross(m, field), 1.0))
         i, j, k = _mix((gyr[row, 0], gyr[row, 1], gyr[row, 2]), step_s / 2, descent, gain * step_s)
         w, x, y, z = (

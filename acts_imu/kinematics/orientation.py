@@ -66,10 +66,7 @@ def plan(
     stream, plans = recording.motion, {}
     probe = _probe(stream)
     for device in stream.devices if devices is None else devices:
-        acc, gyr, mag, quat = (
-            _working(probe, stream.columns(device, sensor))
-            for sensor in ("acc", "gyr", "mag", "quat")
-        )
+        acc, gyr, mag, quat = _working(probe, stream, device)
         acc = None if device in recording.gravity_removed else acc
         if quat is not None and acc is not None and not _upright(quat, acc):
             warn(
@@ -99,11 +96,14 @@ def _probe(stream: Stream, places: int = 32, rows: int = 256) -> np.ndarray:
     return np.concatenate([stream.read(start, start + rows) for start in starts])
 
 
-def _working(probe: np.ndarray, columns: list[int] | None) -> np.ndarray | None:
-    """A sensor's values, unless they are all zero, as loggers write one that is switched off."""
-    if columns is None or (probe[:, columns] == 0).all():
-        return None
-    return probe[:, columns]
+def _working(probe: np.ndarray, stream: Stream, device: str) -> list[np.ndarray | None]:
+    """Each sensor's values, or None if it is absent or switched off: zero or empty throughout."""
+    columns = (stream.columns(device, sensor) for sensor in ("acc", "gyr", "mag", "quat"))
+    sensors = [None if found is None else probe[:, found] for found in columns]
+    live = [values is not None and np.nan_to_num(values).any() for values in sensors]
+    if not any(live):  # the device was off wherever we looked, which says nothing of its sensors
+        return sensors
+    return [values if alive else None for values, alive in zip(sensors, live)]
 
 
 def _upright(quat: np.ndarray, acc: np.ndarray) -> bool:

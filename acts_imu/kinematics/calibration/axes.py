@@ -6,13 +6,16 @@ import numpy as np
 
 from acts_imu.kinematics import quaternions
 from acts_imu.kinematics.body import Joint, X, Y, segment_of
-from acts_imu.kinematics.cues import Mounting, across, direction
+from acts_imu.kinematics.calibration.cues import Mounting, across, direction
+from acts_imu.kinematics.calibration.takes import Footage
 from acts_imu.kinematics.headings import Tie
-from acts_imu.kinematics.takes import Footage
 
 LEAST_SWING_DEG = 5.0  # standard deviation of a movement that shows an axis: a sweep of 15°
 LEAST_SHARE = 0.75  # of a movement's rotation that must be about one axis
-LEVEL_SINE = 0.5
+ELBOW_BACK_DEG = 5.0  # a relaxed humerus slopes back: by 6° to 10° in each of six adults
+# An arm hangs with its centre of mass under the shoulder, so the upper arm tilts back by this share
+# of the forearm's tilt forward (from the usual masses and lengths of the segments).
+COUNTERWEIGHT = 0.4
 BENT_SINE = 0.5  # an elbow shows its axis between 30° and 150°
 TWISTS_RAD = np.radians(np.arange(0, 360, 10))
 BACKWARD_SINE, BACKWARD_SD = 0.4, 0.25  # an upper arm is seldom raised backward beyond 25°
@@ -29,15 +32,24 @@ def turning_axis(quat: np.ndarray) -> np.ndarray | None:
     return axes[:, -1] if energies[-1] >= LEAST_SHARE * energies.sum() else None
 
 
-def middle_of_turn(quat: np.ndarray, axis: np.ndarray) -> np.ndarray | None:
-    """The vertical halfway between the extremes of a turn. None unless the axis lay level."""
-    up = quaternions.up_in(quat[:, np.isfinite(quat[0])])
-    if abs(np.mean(axis @ up)) > LEVEL_SINE:
-        return None
-    first = quaternions.unit(across(direction(up), axis))
+def middle_of_turn(vectors: np.ndarray, axis: np.ndarray) -> np.ndarray:
+    """The direction halfway between the extremes of (3, time) vectors that swing about an axis."""
+    first = quaternions.unit(across(direction(vectors), axis))
     second = np.cross(axis, first)
-    middle = np.percentile(np.arctan2(second @ up, first @ up), [5, 95]).mean()
+    middle = np.nanpercentile(np.arctan2(second @ vectors, first @ vectors), [5, 95]).mean()
     return np.cos(middle) * first + np.sin(middle) * second
+
+
+def slack_upper_arm(forearm_tilt: np.ndarray) -> np.ndarray:
+    """The vertical in the frame of a hanging upper arm, from how far the forearm's y axis is off.
+
+    The arm stands out from the body as a whole, and the elbow goes back as the hand goes forward.
+    A forearm that hangs plumb, as in a jig, leaves the pose as it is.
+    """
+    x, _, z = forearm_tilt
+    slackness = min(np.hypot(x, z) / np.radians(ELBOW_BACK_DEG), 1)
+    back = slackness * np.radians(ELBOW_BACK_DEG) - COUNTERWEIGHT * x
+    return quaternions.unit(np.array([-back, 1, -z]))
 
 
 def leaning_axis(quat: np.ndarray, upright: np.ndarray) -> np.ndarray | None:
@@ -74,7 +86,9 @@ def hinge_axis_by_trial(
     lower = segment_of(footage.quats[elbow.child], forearm.quat)
     evidence, axes = [], []
     for twist in TWISTS_RAD:
-        turned = quaternions.multiply(upper_arm.quat, np.r_[np.cos(twist / 2), np.sin(twist / 2) * Y])
+        turned = quaternions.multiply(
+            upper_arm.quat, np.r_[np.cos(twist / 2), np.sin(twist / 2) * Y]
+        )
         upper = segment_of(footage.quats[elbow.parent], turned)
         tie = Tie(elbow)
         tie.update(footage.time, upper, lower, footage.rate_hz)
