@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from acts_imu.model.errors import InputError
+
 if TYPE_CHECKING:
     from acts_imu.store.sources import ReadOptions as Reading
 else:
@@ -17,15 +19,51 @@ else:
 PANEL = "When a file does not say"
 
 
+def _flag(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, rich_help_panel=PANEL)
+
+
 def _options(
     rate: Annotated[
         float | None,
-        typer.Option("--rate", metavar="HZ", help="Sampling rate.", rich_help_panel=PANEL),
+        _flag("--rate", "HZ", "The rate of a file without time. Any other is resampled to it."),
+    ] = None,
+    acc_unit: Annotated[str | None, _flag("--acc-unit", "UNIT", "m/s2, g or mg.")] = None,
+    gyr_unit: Annotated[str | None, _flag("--gyr-unit", "UNIT", "rad/s or deg/s.")] = None,
+    time_unit: Annotated[str | None, _flag("--time-unit", "UNIT", "s, ms, us or ns.")] = None,
+    column_names: Annotated[
+        list[str] | None,
+        _flag("--column", "NAME=COLUMN", "What a column holds: time=Zeit, or wrist_acc_x=2."),
+    ] = None,
+    new_names: Annotated[
+        list[str] | None, _flag("--rename", "OLD=NEW", "Name a device: imu=right_wrist.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _flag("--timezone", "ZONE", "Where it was recorded: Europe/Amsterdam.")
     ] = None,
 ) -> Reading:
     from acts_imu.store.sources import ReadOptions
 
-    return ReadOptions(rate_hz=rate)
+    return ReadOptions(
+        rate_hz=rate,
+        acc_unit=acc_unit,
+        gyr_unit=gyr_unit,
+        time_unit=time_unit,
+        columns=dict(pairs("--column NAME=COLUMN", column_names)),
+        rename=dict(pairs("--rename OLD=NEW", new_names)),
+        timezone=timezone,
+    )
+
+
+def pairs(usage: str, given: list[str] | None) -> list[tuple[str, str]]:
+    """The two sides of each `A=B`."""
+    found = [
+        (left.strip(), right.strip()) for left, _, right in (g.partition("=") for g in given or ())
+    ]
+    for text, pair in zip(given or (), found):
+        if not all(pair):
+            raise InputError(f"'{text}' is not a pair. Write it as {usage}.")
+    return found
 
 
 def with_reading(command: Callable[..., None]) -> Callable[..., None]:

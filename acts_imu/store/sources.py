@@ -3,56 +3,113 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-
-from acts_imu.model.channels import Channel
-from acts_imu.model.recording import Recording, Stream
+from acts_imu.model.errors import InputError
+from acts_imu.model.recording import Recording
 from acts_imu.store.files import PathLike
-from acts_imu.store.recordings import open_hdf5
+from acts_imu.store.readers.file import File
+from acts_imu.store.readers.options import ReadOptions
+from acts_imu.store.recordings import is_stored, open_hdf5
 
 if TYPE_CHECKING:
     import xarray as xr
 
+__all__ = ["ReadOptions", "Source", "Sources", "open_folder", "open_recording", "read"]
+
 Source: TypeAlias = "PathLike | xr.Dataset | Recording"
+Sources: TypeAlias = "Source | Sequence[Source | tuple[str, Source]] | Mapping[str, Source]"
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a file may fail to say about itself."""
+def open_recording(source: Sources, options: ReadOptions | None = None) -> Recording:
+    """One recording from a source, from a list of them, or from `{device name: source}`."""
+    options = options or ReadOptions()
+    ready = _already_read(source)
+    changes = options.rate_hz or options.timezone or options.rename or options.offsets_s
+    if ready and (ready is source or not changes):
+        return ready
+    # Imported here: a stored recording, on the way to a search, needs none of it.
+    from acts_imu.store.readers.combining import combine
 
-    rate_hz: float | None = None
+    if isinstance(source, dict):
+        source = list(source.items())
+    given = source if isinstance(source, list | tuple) else [ready or source]
+    named = [entry if isinstance(entry, tuple) else (None, entry) for entry in given]
+    return combine([(name, _already_read(one) or Path(one)) for name, one in named], options)
 
 
-def open_recording(source: Source, options: ReadOptions | None = None) -> Recording:
+def _already_read(source: object) -> Recording | None:
     if isinstance(source, Recording):
         return source
+    if isinstance(source, list | tuple | dict):
+        return None
     if not isinstance(source, str | os.PathLike):
         from acts_imu.model.dataset import from_dataset
 
         return from_dataset(source)
-    if Path(source).suffix == ".h5":
-        return open_hdf5(source)
-    import pandas as pd
-
-    table = pd.read_csv(source)
-    time = table.pop("time").to_numpy()
-    steps = np.diff(time)
-    rate_hz = float(1 / steps[steps < 1.5 * np.median(steps)].mean())
-    channels = tuple(filter(None, map(Channel.parse, table)))
-    stream = Stream.on_grid(channels, rate_hz, table.to_numpy(np.float32), time - time[0])
-    return Recording(str(source), stream)
+    path = Path(source)
+    if not (path.is_file() or path.is_dir()):
+        cause = (
+            "is not a regular file. Save it first"
+            if path.exists()
+            else "no such file or folder. Check the path"
+        )
+        raise InputError(f"{path}: {cause}.")
+    return open_hdf5(path) if path.is_file() and is_stored(File(path)) else None
 
 
 def open_folder(folder: PathLike, options: ReadOptions | None = None) -> list[Recording]:
     """The recordings in a task's folder. Files of different devices over one time are one."""
-    return [open_recording(path, options) for path in sorted(Path(folder).iterdir())]
+    from acts_imu.store.readers.combining import each_in
+
+    stored = _already_read(folder)
+    return [stored] if stored else each_in(Path(folder), options or ReadOptions())
 
 
-def read(source: PathLike) -> xr.Dataset:
+def read(
+    source: Sources,
+    *,
+    rate_hz: float | None = None,
+    acc_unit: str | None = None,
+    gyr_unit: str | None = None,
+    time_unit: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    timezone: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    offsets_s: Mapping[str, float] | None = None,
+    sync: str = "clock",
+) -> xr.Dataset:
+    """Read a recording as `signal(time, channel)`, in SI units on a regular grid.
+
+    The samples of a long recording stay on disk until they are used.
+
+    Args:
+        source: A file, folder or zip of any known format; a list of them; or a dict that names
+            each one's device, such as `{"left_wrist": "a.cwa", "right_wrist": "b.cwa"}`.
+        rate_hz: The rate of a file that has no time. Any other file is resampled to it.
+        acc_unit: Such as "g" or "m/s2", where the file does not say.
+        gyr_unit: Such as "deg/s" or "rad/s".
+        time_unit: "s", "ms", "us" or "ns".
+        columns: What columns hold, each by its header or its number from 1:
+            `{"time": "Zeit", "wrist_acc_x": 2}`.
+        timezone: Where it was recorded, such as "Europe/Amsterdam".
+        rename: New names for devices, such as `{"shimmer_40ac": "right_wrist"}`.
+        offsets_s: Seconds to add to the time of a device, by its name.
+        sync: Align several devices by "clock", by their "start", or by a shared "movement".
+    """
     from acts_imu.model.dataset import to_dataset
 
-    return to_dataset(open_recording(source))
+    options = ReadOptions(
+        rate_hz=rate_hz,
+        acc_unit=acc_unit,
+        gyr_unit=gyr_unit,
+        time_unit=time_unit,
+        columns=columns or {},
+        timezone=timezone,
+        rename=rename or {},
+        offsets_s=offsets_s or {},
+        sync=sync,
+    )
+    return to_dataset(open_recording(source, options))

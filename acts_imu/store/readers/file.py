@@ -52,7 +52,7 @@ class File:
         return self.path.root.getinfo(self.path.at).file_size
 
     def sibling(self, name: str) -> File | None:
-        path = self.path.parent / name
+        path = cast("Path", self.path).parent / name
         return File(path) if path.is_file() else None
 
     @contextmanager

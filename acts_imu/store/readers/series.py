@@ -5,11 +5,29 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import IntEnum
 
 import numpy as np
 
 from acts_imu.model.channels import Channel
+from acts_imu.model.errors import InputError
 from acts_imu.store.readers.spool import Spool
+
+UNNAMED = "imu"  # a device that its file does not name
+
+
+class Variant(IntEnum):
+    """Where a device gives one sensor in several ways, the lowest of these is read."""
+
+    BEST = 0  # total acceleration, or the low-noise accelerometer
+    USUAL = 1
+    SECOND = 2  # wide-range, high-g or uncalibrated
+    FREE = 3  # without gravity
+    RAW = 4  # counts
+
+
+class NotARecordingError(InputError):
+    """A file without samples. In a folder it is passed over."""
 
 
 @dataclass(eq=False)
@@ -28,6 +46,10 @@ class Series:
     gravity_removed: frozenset[str] = frozenset()  # devices, where the file says so
     notes: list[str] = field(default_factory=list)  # for `acts info`
     warnings: list[str] = field(default_factory=list)  # for the user, now, and for `acts info`
+    serial: str | None = None  # tells an unnamed device from others in the same folder
+    variants: Mapping[Channel, Variant] = field(default_factory=dict)
+    plain: bool = False  # from a plain table, which is in SI units by definition
+    shares_ticks: bool = False  # devices that were started together count the same time
     values: Spool = field(init=False)
     time_s: Spool = field(init=False)
 

@@ -1,0 +1,106 @@
+"""What the samples themselves say about their unit, and about gravity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acts_imu.model.channels import GRAVITY_M_S2
+from acts_imu.model.recording import Stream
+from acts_imu.store.readers import units
+from acts_imu.store.readers.units import Unit
+
+EXCERPTS, EXCERPT_S = 40, 10.0
+WINDOW_S = 1.0  # over this long, an arm's own acceleration nearly averages out and gravity does not
+NEAR = 1.25  # how far from 1 g a poorly calibrated accelerometer may read at rest
+FASTEST_RAD_S = 40.0  # above the 2000 deg/s at which gyroscopes end
+FASTEST_DEG_S = 4500.0
+TURN_S = 0.2  # over which a turn of gravity is compared with the gyroscope
+
+
+def excerpts(stream: Stream) -> np.ndarray:
+    """(row, channel) samples from all through a stream, with a row of NaN at each cut."""
+    length = round(EXCERPT_S * min(stream.rate_hz, 500))
+    if len(stream) <= EXCERPTS * length:
+        starts, length = np.zeros(1, int), len(stream)
+    else:
+        starts = np.linspace(0, len(stream) - length, EXCERPTS).astype(int)
+    cut = np.full((1, len(stream.channels)), np.nan, np.float32)
+    return np.concatenate([part for at in starts for part in (stream.read(at, at + length), cut)])
+
+
+def _windows(values: np.ndarray, length: int) -> np.ndarray:
+    length = max(min(length, len(values) - 1), 1)
+    return values[: len(values) // length * length].reshape(-1, length, 3).astype(float)
+
+
+@dataclass(frozen=True)
+class Level:
+    """The size of an acceleration in its own unit."""
+
+    median: float  # of its norm
+    steady: float  # the median norm of its mean over a second
+    rest: float | None  # its norm where it hardly changes, if there is such a time
+
+    @classmethod
+    def of(cls, acc: np.ndarray, rate_hz: float) -> Level | None:
+        acc = acc[np.isfinite(acc).all(axis=1) & acc.any(axis=1)]
+        if not len(acc):
+            return None
+        windows = _windows(acc, round(WINDOW_S * rate_hz))
+        means = np.linalg.norm(windows.mean(axis=1), axis=1)
+        norms = np.linalg.norm(windows, axis=2)
+        quiet = (norms.std(axis=1) < 0.1 * means) & (means > 0.9 * norms.mean(axis=1))
+        rest = float(np.median(means[quiet])) if quiet.mean() >= 0.1 else None
+        return cls(float(np.median(norms)), float(np.median(means)), rest)
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit in which this is gravity, if it clearly is."""
+        for unit in (units.M_S2, units.G, units.MILLI_G):
+            sizes_g = np.array([self.rest or 0, self.steady]) * unit.factor / GRAVITY_M_S2
+            if 1 / NEAR < sizes_g[0] < NEAR and 0.5 < sizes_g[1] < 2:
+                return unit
+        return None
+
+    def lacks_gravity(self, unit: Unit) -> bool:
+        return self.steady * unit.factor < 0.25 * GRAVITY_M_S2 and self.median * unit.factor < 6
+
+
+def has_gravity(acc: np.ndarray, gravity: np.ndarray) -> bool:
+    """Whether an acceleration already holds the gravity that is given beside it."""
+    known = np.isfinite(acc + gravity).all(axis=1) & gravity.any(axis=1)
+    along = (acc * gravity)[known].sum(axis=1) / np.square(gravity[known]).sum(axis=1)
+    return bool(known.any() and np.median(along) > 0.7)
+
+
+def gyroscope_unit(gyr: np.ndarray, acc: np.ndarray | None, rate_hz: float) -> Unit | float | None:
+    """The unit, or the peak if that is too large for any, or None if the samples do not tell."""
+    norms = np.linalg.norm(gyr[np.isfinite(gyr).all(axis=1)].astype(float), axis=1)
+    if not len(norms):
+        return None
+    peak = float(np.quantile(norms, 0.99, method="lower"))
+    factor = None if acc is None else _turn_per_unit(gyr, acc, rate_hz)
+    if peak > FASTEST_DEG_S or (
+        factor and factor < units.DEG_S.factor / 5 and peak > FASTEST_RAD_S
+    ):
+        return peak
+    if peak > FASTEST_RAD_S or (factor and 1 / 3 < factor / units.DEG_S.factor < 3):
+        return units.DEG_S
+    return units.RAD_S if factor and factor > 0.2 else None
+
+
+def _turn_per_unit(gyr: np.ndarray, acc: np.ndarray, rate_hz: float) -> float | None:
+    """Radians a second for one unit of the gyroscope, if the turning of gravity follows it."""
+    length = max(round(TURN_S * rate_hz), 1)
+    down, speed = _windows(acc, length).mean(axis=1), _windows(gyr, length).mean(axis=1)
+    down /= np.linalg.norm(down, axis=1, keepdims=True).clip(1e-12)
+    seen = np.diff(down, axis=0) * rate_hz / length
+    expected = np.cross(down[1:] + down[:-1], speed[1:] + speed[:-1]) / 4
+    known = np.isfinite(seen + expected).all(axis=1)
+    seen, expected = seen[known].ravel(), expected[known].ravel()
+    agreement = seen @ expected
+    if known.sum() < 8 or agreement <= 0.6 * np.linalg.norm(seen) * np.linalg.norm(expected):
+        return None
+    return float(agreement / (expected @ expected))

@@ -1,0 +1,238 @@
+"""Finding the header of a table, and what each of its columns holds."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from acts_imu.model.channels import AXES
+from acts_imu.model.errors import InputError
+from acts_imu.store.readers import names, text, units
+from acts_imu.store.readers.file import HEAD_BYTES, File
+from acts_imu.store.readers.formats import Format, format_of
+from acts_imu.store.readers.names import Meaning
+from acts_imu.store.readers.options import check_channel_count
+from acts_imu.store.readers.series import NotARecordingError, Variant
+
+SENSORS = (*AXES, "emg", "gravity")
+MAX_HEADER_LINES = 500  # EMGworks has a line for each channel
+SAMPLE_ROWS = 200  # enough to see how cells are spelled
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    name: str
+    meaning: Meaning
+    rate_hz: float | None = None  # where the header gives each column its own
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    """The top of a table, in cells."""
+
+    file: File
+    encoding: str
+    delimiter: str
+    above: list[list[str]]  # a row for each line before the first sample
+    rows: list[list[str]]  # the first samples
+
+    @cached_property
+    def numbers(self) -> text.Numbers:
+        return text.Numbers.of([cell for row in self.rows for cell in row[:50]])
+
+    @cached_property
+    def description(self) -> str:
+        return describe(self.above) + f"\nfile:{self.file.stem}"
+
+    @cached_property
+    def format(self) -> Format:
+        return format_of(self.description)
+
+    def cells(self, index: int) -> list[str]:
+        """The first cells of a column, without the missing ones."""
+        cells = (row[index] for row in self.rows if index < len(row))
+        return [cell for cell in cells if cell not in text.MISSING]
+
+
+def describe(rows: Iterable[list[str]]) -> str:
+    return "\n".join("|".join(row).strip("|") for row in rows if any(row))
+
+
+def split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """A row of trimmed cells for each line. A stray quote spoils no other line."""
+    for line in lines:
+        if '"' in line:
+            line = line[: text.MAX_LINE_BYTES]
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(None if delimiter == " " else delimiter)
+        yield [cell.strip() for cell in cells]
+
+
+def read_head(file: File) -> Head:
+    encoding = text.encoding_of(file.head)
+    content = file.head.decode(encoding, "replace").rstrip("\0")
+    if not content.strip():
+        raise NotARecordingError(f"{file.name}: is empty. Export the recording again.")
+    if len(re.findall(r"[\0-\x08\x0e-\x1f]", content[:2000])) > len(content[:2000]) // 50:
+        raise NotARecordingError(
+            f"{file.name}: is not a table or a device file that acts knows. "
+            "Export the recording as CSV."
+        )
+    lines = re.split(r"\r\n|\r|\n", content, maxsplit=MAX_HEADER_LINES + SAMPLE_ROWS)
+    if len(lines) <= MAX_HEADER_LINES + SAMPLE_ROWS:
+        text.check_line(file, max(lines, key=len))
+    if len(file.head) == HEAD_BYTES or len(lines) > MAX_HEADER_LINES + SAMPLE_ROWS:
+        lines.pop()
+    delimiter = text.delimiter_of([line for line in lines if _mostly_digits(line)] or lines)
+    rows = list(split(lines, delimiter))
+    first = _first_sample(rows)
+    samples = [row for row in rows[first : first + SAMPLE_ROWS] if any(row)]
+    return Head(file, encoding, delimiter, rows[:first], samples)
+
+
+def _mostly_digits(line: str) -> bool:
+    return len(re.findall(r"\d", line[:200])) > len(re.findall(r"[^\W\d]", line[:200]))
+
+
+def _is_sample(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    numbers = sum(
+        bool(re.fullmatch(r"[-+−]?[\d.,][\d.,\s]*([eE][-+]?\d+)?|(?i:nan)", c)) for c in cells
+    )
+    return numbers >= 3 or (numbers > 0 and 2 * numbers >= len(cells))
+
+
+def _first_sample(rows: list[list[str]]) -> int:
+    """The first row of numbers after the last row of names."""
+    top = rows[:MAX_HEADER_LINES]
+    counts = [0 if _is_sample(row) else _named(row) for row in top]
+    header = counts.index(max(counts)) if any(counts) else 0
+    found = (i for i in range(header, len(rows)) if _is_sample(rows[i]))
+    if not any(counts):  # lines such as `Subject, 12` are told from samples by their width
+        width = sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2] if rows else 0
+        found = (i for i in found if sum(map(bool, rows[i])) >= width)
+    return next(found, len(rows))
+
+
+def _named(row: list[str]) -> int:
+    """How much a row looks like a header: twice for a sensor or an axis, once for a clock."""
+    found = filter(None, map(names.meaning, row[:100]))
+    return sum(2 if meaning.axis else 1 for meaning in found)
+
+
+def find_columns(head: Head, mapping: Mapping[str, str | int]) -> list[Column]:
+    """The columns that mean something. `mapping` names a column, by its text or number."""
+    wanted = {names.words(str(column)) for column in mapping.values()}
+    fit = [_named(row) + 3 * len(wanted & set(map(names.words, row))) for row in head.above]
+    at = fit.index(max(fit)) if any(fit) else len(fit)
+    header = head.above[at] if at < len(fit) else []
+    if head.format.unnamed_columns and len(list(filter(None, header))) < 2:
+        header = list(head.format.unnamed_columns)
+    over = [row for row in head.above[:at] if any(row) and not row[0].lower().startswith("sep=")]
+    meanings = _meanings(head, header, over)
+    check_channel_count(head.file.name, sum(m.kind in SENSORS for m in meanings.values()))
+    columns = [
+        _with_rows_below(Column(index, header[index], meaning), head.above[at + 1 :])
+        for index, meaning in meanings.items()
+    ]
+    columns = _with_file_name(head, columns)
+    return _mapped(head, header, columns, mapping) if mapping else columns
+
+
+def _meanings(head: Head, header: list[str], over: list[list[str]]) -> dict[int, Meaning]:
+    def of(name: str) -> Meaning | None:
+        for pattern, meaning in head.format.columns.items():
+            if re.fullmatch(pattern, names.words(name)):
+                return meaning
+        return names.meaning(name)
+
+    found = {i: meaning for i, name in enumerate(header) if (meaning := of(name))}
+    if (up := head.format.device_row) is not None:
+        devices = _spread(over[-up], len(header)) if len(over) >= up else []
+        if any(devices) and len(over[-up]) > (len(header) // 2 if up == 1 else 0):
+            return {i: replace(m, device=names.device_name(devices[i])) for i, m in found.items()}
+        return found
+    sensors = [meaning for meaning in found.values() if meaning.axis]
+    if over and len(set(sensors)) < len(sensors):  # the row above must tell them apart
+        groups = _spread(over[-1], len(header))
+        return {i: of(f"{groups[i]} {header[i]}") or meaning for i, meaning in found.items()}
+    return found
+
+
+def _spread(row: list[str], width: int) -> list[str]:
+    """A title for each column, where one title stands over several."""
+    titles = row + [""] * width
+    for index in range(1, len(titles)):
+        titles[index] = titles[index] or titles[index - 1]
+    return titles
+
+
+def _with_rows_below(column: Column, rows: list[list[str]]) -> Column:
+    """Take in the rows between header and samples: units, RAW or CAL, and rates."""
+    meaning, rate_hz = column.meaning, None
+    for cell in (row[column.index] for row in rows if column.index < len(row)):
+        if cell.lower() in ("raw", "uncal"):
+            meaning = replace(meaning, variant=Variant.RAW)
+        elif rate := re.fullmatch(r"(?i)(\d+(?:[.,]\d+)?) ?hz", cell):
+            rate_hz = float(rate[1].replace(",", "."))
+        elif not meaning.unit and units.find(meaning.kind.replace("axis", "") or None, cell):
+            meaning = replace(meaning, unit=cell)
+    return replace(column, meaning=meaning, rate_hz=rate_hz)
+
+
+def _with_file_name(head: Head, columns: list[Column]) -> list[Column]:
+    """Settle bare axes, and the variant, by the unit and by what the file is called."""
+    sensor, variant = names.sensor_in(head.file.stem)
+    if any(c.meaning.kind == "axis" and c.meaning.axis == "w" for c in columns):
+        sensor = "quat"
+    device = ""
+    for pattern, described in head.format.files.items():
+        if re.fullmatch(pattern, names.words(head.file.stem)):
+            device, variant = described[0], max(variant, described[1])
+    settled = []
+    for column in columns:
+        meaning = column.meaning
+        if meaning.kind == "axis":
+            unit = (sensor and units.find(sensor, meaning.unit)) or units.find(None, meaning.unit)
+            kind = unit.kind if unit and sensor != "gravity" else sensor
+            meaning = replace(meaning, kind=kind if kind in (*AXES, "gravity") else "axis")
+            meaning = replace(meaning, variant=variant)
+        elif device or (meaning.kind == "quat" and not meaning.plain):
+            meaning = replace(meaning, variant=variant)
+        settled.append(replace(column, meaning=replace(meaning, device=meaning.device or device)))
+    return settled
+
+
+def _mapped(
+    head: Head, header: list[str], columns: list[Column], mapping: Mapping[str, str | int]
+) -> list[Column]:
+    known, spelled = {column.index: column for column in columns}, list(map(names.words, header))
+    width = max(map(len, head.rows), default=math.inf)
+    mapped = []
+    for name, given in mapping.items():
+        meaning = names.meaning(name)
+        if meaning is None or meaning.kind == "axis":
+            raise InputError(
+                f"--column: '{name}' is not a channel. Give time, or a name like wrist_acc_x."
+            )
+        if names.words(str(given)) in spelled:
+            index = spelled.index(names.words(str(given)))
+        elif str(given).isdecimal() and 1 <= int(given) <= width:
+            index = int(given) - 1
+        else:
+            raise NotARecordingError(
+                f"{head.file.name}: has no column '{given}'. Give --column a name from its header "
+                f"({', '.join(header[:12]) or 'it has none'}) or a number from 1."
+            )
+        unit = meaning.unit or (known[index].meaning.unit if index in known else "")
+        meaning = replace(meaning, unit=unit, variant=Variant.BEST, plain=False)
+        mapped.append(Column(index, str(given), meaning))
+    taken, timed = {c.index for c in mapped}, any(c.meaning.kind == "time" for c in mapped)
+    rest = [c for c in columns if c.index not in taken and not (timed and c.meaning.kind == "time")]
+    return sorted(mapped + rest, key=lambda column: column.index)

@@ -1,0 +1,179 @@
+"""What the name of a column, or of a file, says that it holds."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from acts_imu.model.channels import AXES, Channel, placement
+from acts_imu.store.readers import units
+from acts_imu.store.readers.series import Variant
+
+_SENSORS = {
+    "acc": "acc|accl|acce|accel|accelerometers?|accelerations?",
+    "gyr": "gyr|gyro|gyroscopes?|angular ?(velocity|vel|rate|speed)|ang ?vel|rotation ?rate",
+    "mag": "mag|magn|magnet|magnetometers?|magnetic( ?field)?",
+    "quat": "quat|quaternions?|orientation|attitude|rotation ?vector|element",
+    "gravity": "grav|gravity( acc(eleration)?)?",
+    "emg": "s?emg",
+}
+# These name a sensor only when the axis follows at once: ax, gy, AsZ, q0.
+_LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "as": "gyr", "m": "mag", "h": "mag", "q": "quat"}
+_VARIANTS = {
+    Variant.FREE: "free|linear|lin|user|earth",
+    Variant.SECOND: "wr|wide ?range|high ?g|uncalibrated|alt",
+    Variant.RAW: "raw|uncal",
+    Variant.BEST: "total|ln|low ?noise",
+}
+_FILLER = "axis|cal|calibrated|im|data|value|values|motion|q"
+_DERIVED = (
+    "bias|std|sd|var|mean|avg|min|max|offset|norm|accuracy|error|err|cov|covariance|jerk|range|"
+    "euler|angle|angular|inc|delta|pos|position"
+)
+_TIME = "time( ?stamps?)?|date ?time|epoch|unix|elapsed|utc|zeit|tijd|temps|tiempo|时间"
+_SHORT_TIME = "t|ts|s|sec|secs|seconds|ms|millis|milliseconds|micros|nanos|stamp"
+_COUNTER = "(packet|sample|frame) ?(counter|count|number|no|index|id)?|counter|index|seq|sequence"
+_BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    kind: str  # a sensor, `gravity`, `time`, `date`, `counter`, `device`, or `axis` for a bare x
+    device: str = ""
+    axis: str = ""
+    unit: str = ""
+    variant: Variant = Variant.USUAL
+    plain: bool = False  # spelled exactly as in a plain table
+
+
+def words(text: str) -> str:
+    """In lower case, with one space between words: `rotationRateX` is `rotation rate x`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+def device_name(text: str) -> str:
+    return words(_BRACKETS.sub(" ", text)).replace(" ", "_")
+
+
+def meaning(name: str) -> Meaning | None:
+    name = unicodedata.normalize("NFKC", name).strip()
+    if len(name) > 200:
+        return None
+    channel = Channel.parse(name)
+    if channel and name == channel.name and _variant(words(channel.device))[1]:
+        return Meaning(channel.sensor, channel.device, channel.axis, plain=True)
+    labels = [label for label in _BRACKETS.findall(name) if label.strip()]
+    text = words(_BRACKETS.sub(" ", name))
+    found = _clock(text) or _sensor(text)
+    if found is None:
+        return None
+    known = [label for label in labels if units.find(None, label)]
+    return replace(found, unit=(known or labels or [found.unit])[-1])
+
+
+def _clock(text: str) -> Meaning | None:
+    if re.fullmatch(_COUNTER, text):
+        return Meaning("counter")
+    if text in ("date", "datum"):
+        return Meaning("date")
+    if re.fullmatch(r"(device|sensor|imu) ?(name|id)|device|address|设备名称", text):
+        return Meaning("device")
+    if re.match(r"utc (?!time)|.*\b(zone|delta|diff|step|to)\b", text):
+        return None
+    match = re.search(rf"\b({_TIME})\b|^({_SHORT_TIME})\b(?= \w?s$|$)", text)
+    if not match:
+        return None
+    unit = next((word for word in reversed(text.split()) if units.find("time", word)), "")
+    return Meaning("time", device_name(text[: match.start()]), unit=unit)
+
+
+def _sensor(text: str) -> Meaning | None:
+    variant, text = _variant(_unglued(text))
+    if bare := re.fullmatch(r"([wxyz])( ?axis)?", text):
+        return Meaning("axis", axis=bare[1], variant=variant)
+    if not (found := _sensor_word(text)):
+        return _by_letters(text, variant)
+    kind, match = found
+    before, after = text[: match.start()].split(), text[match.end() :].split()
+    if re.fullmatch(_DERIVED, "".join(before[-1:])) or any(
+        re.fullmatch(_DERIVED, w) for w in after
+    ):
+        return None
+    axis = _take_axis(kind, before, after)
+    unit = next((after[i:] for i in range(len(after)) if units.find(kind, "".join(after[i:]))), [])
+    # A number after the sensor repeats the device's, as in `Sensor 1: Acc 1.X`.
+    after = [w for w in after[: len(after) - len(unit)] if not (before and w.isdigit())]
+    device = "_".join(word for word in before + after if not re.fullmatch(_FILLER, word))
+    device = f"imu{device}" if device.isdigit() else device
+    return Meaning(kind, device, axis, " ".join(unit), variant) if axis else None
+
+
+def _unglued(text: str) -> str:
+    """`freeaccx` and `emg1` as separate words, which a header in capitals needs."""
+    sensors, before = "|".join(_SENSORS.values()), "|".join(_VARIANTS.values())
+    pattern = rf"\b({before})?(?P<sensor>{sensors})(?P<number>\d*)(?P<axis>[wxyz]?)\b"
+    spaced = re.sub(pattern, r"\1 \g<sensor> \g<number> \g<axis>", text)
+    return " ".join(re.sub(r"\bq(\d)\b", r"q \1", spaced).split())
+
+
+def _variant(text: str) -> tuple[Variant, str]:
+    """The variant that the words name, and the other words."""
+    found = Variant.USUAL
+    for variant, pattern in _VARIANTS.items():
+        text, count = re.subn(rf"\b({pattern})\b", "", text)
+        if count and (found == Variant.USUAL or variant == Variant.RAW):
+            found = variant
+    return found, " ".join(text.split())
+
+
+def _sensor_word(text: str) -> tuple[str, re.Match[str]] | None:
+    """The last word that names a sensor."""
+    found = [(k, m) for k, p in _SENSORS.items() for m in re.finditer(rf"\b({p})\b", text)]
+    return max(found, key=lambda pair: (pair[1].end(), -pair[1].start()), default=None)
+
+
+def _take_axis(kind: str, before: list[str], after: list[str]) -> str:
+    """The axis, which is taken out of the words around the sensor."""
+    if kind == "emg":
+        numbers = [word for word in after if re.fullmatch(r"(ch)?[0-9]+", word)]
+        after[:] = [word for word in after if word not in (*numbers, "ch", "channel")]
+        return numbers[0].removeprefix("ch") if numbers else "1"
+    spelled = {axis: axis for axis in AXES.get(kind, "xyz")}
+    if kind == "quat" and not spelled.keys() & set(after) and "scalar" not in after:
+        spelled |= dict(zip("0123", "wxyz"))
+    elif kind == "quat":
+        spelled["scalar"] = "w"
+    for side, places in ((after, range(len(after))), (before, range(len(before))[:-3:-1])):
+        for place in places:
+            if side[place] in spelled:
+                return spelled[side.pop(place)]
+    return ""
+
+
+def _by_letters(text: str, variant: Variant) -> Meaning | None:
+    match = re.fullmatch(r"(?:(.+) )?(as|[agwmhq]) ?([wxyz0-3])(?: (.+))?", text)
+    if not match:
+        return None
+    kind = _LETTERS[match[2]]
+    axis = _take_axis(kind, [], [match[3]])
+    if not axis or (match[4] and not units.find(kind, match[4])):
+        return None
+    return Meaning(kind, device_name(match[1] or ""), axis, match[4] or "", variant)
+
+
+def sensor_in(stem: str) -> tuple[str | None, Variant]:
+    """The sensor that a file is named after, if any, and its variant."""
+    variant, text = _variant(_unglued(words(stem)))
+    found = _sensor_word(text)
+    if found:
+        return found[0], variant
+    return None, variant if not text else Variant.USUAL
+
+
+def placement_in(stem: str) -> str | None:
+    """The place on the body that a file is named after: `p01 Left Wrist` gives `left_wrist`."""
+    parts = words(stem).split()
+    runs = ("_".join(parts[i : i + n]) for n in (3, 2, 1) for i in range(len(parts)))
+    return next((run for run in runs if placement(run)), None)

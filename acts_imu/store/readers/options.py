@@ -1,0 +1,71 @@
+"""What a file may fail to say about itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import tzinfo
+
+from acts_imu.model.errors import InputError
+from acts_imu.store.readers import units
+
+RATES_HZ = (0.5, 50_000.0)  # surface EMG, the fastest real signal, stays under 5 kHz
+MAX_CHANNELS = 1024  # a whole-body suit has about 220
+SYNCS = ("clock", "start", "movement")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The keywords of `acts_imu.read`, which says what each means."""
+
+    rate_hz: float | None = None
+    acc_unit: str | None = None
+    gyr_unit: str | None = None
+    time_unit: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    timezone: str | None = None
+    rename: Mapping[str, str] = field(default_factory=dict)
+    offsets_s: Mapping[str, float] = field(default_factory=dict)
+    sync: str = "clock"
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None:
+            check_rate("--rate", self.rate_hz)
+        given = {"acc": self.acc_unit, "gyr": self.gyr_unit, "time": self.time_unit}
+        for kind, spelling in given.items():
+            if spelling is not None and units.find(kind, spelling) is None:
+                known = ", ".join(unit.name for unit in units.UNITS if unit.kind == kind)
+                raise InputError(f"--{kind}-unit: '{spelling}' is not known. Give one of {known}.")
+        if self.sync not in SYNCS:
+            raise InputError(f"--sync: '{self.sync}' is not known. Give one of {', '.join(SYNCS)}.")
+        if not all(map(math.isfinite, self.offsets_s.values())):
+            raise InputError("--offset: is not a number. Give it in seconds.")
+        self.zone()
+
+    def zone(self) -> tzinfo | None:
+        if self.timezone is None:
+            return None
+        from zoneinfo import ZoneInfo
+
+        try:
+            return ZoneInfo(self.timezone)
+        except (KeyError, ValueError, OSError) as error:
+            raise InputError(
+                f"--timezone: '{self.timezone}' is not known. Give a name like Europe/Amsterdam."
+            ) from error
+
+
+def check_rate(name: str, rate_hz: float) -> None:
+    if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
+        raise InputError(
+            f"{name}: a rate of {rate_hz:g} Hz is outside the limits, {RATES_HZ[0]:g} to "
+            f"{RATES_HZ[1]:g} Hz. Check --rate, or name the unit of time with --time-unit."
+        )
+
+
+def check_channel_count(name: str, count: int) -> None:
+    if count > MAX_CHANNELS:
+        raise InputError(
+            f"{name}: has {count} channels; the limit is {MAX_CHANNELS}. Export fewer devices."
+        )

@@ -1,0 +1,139 @@
+"""Text as people save it: any encoding, line end, separator and way to spell a number."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from acts_imu.model.errors import InputError
+from acts_imu.store.readers.file import File, chunks
+
+BLOCK_BYTES = 2**23
+MAX_LINE_BYTES = 100_000  # 1024 channels at 17 digits take a quarter of this
+DELIMITERS = "\t;|, "  # in this order, since a comma or a space may also be part of a cell
+MISSING = ("", " ", "nan", "NaN", "NAN", " NaN", "n/a", "N/A", "NA", "#N/A", "null", "NULL", "None")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def encoding_of(head: bytes) -> str:
+    """The codec for text that starts with these bytes. A code page can only be guessed."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:256:2].count(0), head[1:256:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(head[:256]) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return _code_page(head)
+    return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    # In western text a letter or sign beyond ASCII mostly stands alone, as in m/s² or °/s.
+    runs = re.findall(rb"[\x80-\xff]+", head)
+    if sum(map(len, runs)) < 1.5 * len(runs):
+        return "cp1252"
+    import charset_normalizer
+
+    lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
+    guess = charset_normalizer.from_bytes(lines).best()
+    return guess.encoding if guess and not guess.encoding.startswith("utf") else "cp1252"
+
+
+def decode(data: bytes) -> str:
+    return data.decode(encoding_of(data), "replace")
+
+
+def delimiter_of(lines: Sequence[str]) -> str:
+    """The separator that most of these rows hold outside quotes."""
+    bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in lines]
+    found = (d for d in DELIMITERS if 2 * sum(d in line for line in bare) > len(bare))
+    return next(found, ",")
+
+
+def line_blocks(file: File, encoding: str) -> Iterator[bytes]:
+    """The file in UTF-8, in blocks of whole lines, and then any last line that has no end.
+
+    A gzip that is cut off raises `EOFError` after its last whole line.
+    """
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    rest, unpacked, cut = b"", 0, False
+    with file.open() as stream:
+        try:
+            for chunk in chunks(stream, BLOCK_BYTES):
+                file.check_unpacked(unpacked := unpacked + len(chunk))
+                text = rest + (chunk if encoding == "utf-8" else decoder.decode(chunk).encode())
+                end = max(text.rfind(b"\n"), text.rfind(b"\r", -MAX_LINE_BYTES)) + 1
+                rest = text[end:].rstrip(b"\0\x1a")  # a card that lost power is padded with zeros
+                check_line(file, rest)
+                if end:
+                    yield text[:end]
+        except EOFError:
+            cut = True
+    if cut:
+        raise EOFError
+    if rest:
+        yield rest
+
+
+def check_line(file: File, line: str | bytes) -> None:
+    if len(line) > MAX_LINE_BYTES:
+        raise InputError(
+            f"{file.name}: has a line of more than {MAX_LINE_BYTES} characters, the limit. "
+            "A table of samples has a row for each sample: check that this is the right file."
+        )
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """How one file spells its numbers."""
+
+    decimal: str = "."
+    thousands: str = ","  # empty where the other of point and comma is a decimal sign too
+
+    @classmethod
+    def of(cls, cells: Sequence[str]) -> Numbers:
+        cells = [cell for cell in map(_plain, cells) if re.fullmatch(r"[-+\d.,eE]+", cell)]
+        commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]
+        points = [cell for cell in cells if cell.rfind(".") > cell.rfind(",")]
+        sure_commas = sum(not _grouped(cell, ",") for cell in commas)
+        sure_points = sum(not _grouped(cell, ".") for cell in points)
+        if (sure_commas, len(commas)) > (sure_points, len(points)):
+            return cls(",", "" if sure_points else ".")
+        return cls(".", "" if sure_commas else ",")
+
+    def parse(self, cell: str) -> float | None:
+        """The number in a cell, NaN if it is marked as missing, or None if it is something else."""
+        cell = _plain(cell)
+        if self.thousands and self.thousands in cell:
+            if not _grouped(cell.partition(self.decimal)[0], self.thousands):
+                return None
+            cell = cell.replace(self.thousands, "")
+        try:
+            return float(cell.replace(",", ".").replace("_", "?"))
+        except ValueError:
+            return math.nan if cell in MISSING else None
+
+
+def _plain(cell: str) -> str:
+    if cell.isascii():
+        return cell.strip()
+    cell = re.sub("(?<=\\d)[\u00a0\u202f’](?=\\d{3})", "", cell)
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
+
+
+def _grouped(cell: str, sign: str) -> bool:
+    return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{sign}]\d{{3}})+", cell))
