@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from acts_imu.store.readers.text import Numbers
+
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
@@ -17,7 +19,6 @@ MISSING = ("", "n/a", "na", "nan", "null", "#n/a")  # as BIDS, R, NumPy, JSON an
 
 # What a spreadsheet would run. Leading apostrophes count, so that the guard can be undone.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_GROUPED = r"[+-]?[1-9]\d{0,2}(?:,\d{3})+\.\d*"  # 1,234.5
 
 
 def guarded(text: str) -> str:
@@ -69,16 +70,15 @@ def _cell(value: object, separator: str) -> str:
     return quoted(str(value), separator)
 
 
-def numbers(cells: pd.Series, *, decimal_comma: bool = True) -> pd.Series:
-    """Stripped text as numbers, with NaN for what is none."""
+def numbers(cells: pd.Series) -> pd.Series:
+    """Cells as numbers, in any locale's spelling, with NaN for what is none."""
     import pandas as pd
 
-    cells = cells.str.replace("−", "-")
-    cells = cells.mask(cells.str.fullmatch(_GROUPED), cells.str.replace(",", ""))
-    # Commas are decimal only where no cell has a point: beside 2.5, "1,234" may be a thousand.
-    if decimal_comma and not cells.str.contains(r"\d\.\d").any():
-        cells = cells.str.replace(",", ".")
-    return pd.to_numeric(cells, errors="coerce")
+    values = pd.to_numeric(cells, errors="coerce")
+    if pd.api.types.is_numeric_dtype(cells) or values.notna().all():
+        return values
+    text = cells.fillna("").astype(str).tolist()
+    return pd.Series(map(Numbers.of(text).parse, text), cells.index, float)
 
 
 def typed(cells: pd.Series, *, as_text: bool = False) -> pd.Series:

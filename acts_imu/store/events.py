@@ -50,7 +50,7 @@ def read_events(source: EventsSource, *, offset_s: float = 0.0) -> pd.DataFrame:
         events = check_events(source)
     for column in events if offset_s else ():
         if re.fullmatch(r"(phase_\d+_)?onset", str(column)):
-            events[column] = cells.numbers(events[column].astype(str)) + offset_s
+            events[column] = cells.numbers(events[column]) + offset_s
     return events
 
 
@@ -98,7 +98,7 @@ def _with_our_names(table: pd.DataFrame, name: str) -> pd.DataFrame:
     for column in {"onset", "duration"} & {*table}:
         table[column] = cells.seconds(table[column])
     if end and "onset" in table and "duration" not in table:
-        onset, stop = (cells.numbers(cells.seconds(table[c]).astype(str)) for c in ("onset", end))
+        onset, stop = (cells.numbers(cells.seconds(table[c])) for c in ("onset", end))
         table = table.assign(**{end: stop - onset}).rename(columns={end: "duration"})
     if "trial_type" in table and (unnamed := table["trial_type"].isna()).any():
         raise InputError(

@@ -18,7 +18,8 @@ from typing import IO, TYPE_CHECKING, cast
 from acts_imu.model.errors import InputError
 from acts_imu.store import cells
 from acts_imu.store.files import PathLike, replacing
-from acts_imu.store.readers.file import File
+from acts_imu.store.readers.file import File, chunks
+from acts_imu.store.readers.text import BLOCK_BYTES, decode, delimiter_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,17 +104,17 @@ def read_text(path: PathLike) -> str:
 
 
 def text_of(file: File) -> str:
+    data = bytearray()
     with file.open() as stream:
-        data = stream.read()
-    text = _decode(data)
-    return unicodedata.normalize("NFC", text)
-
-
-def _decode(data: bytes) -> str:
-    try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        return data.decode("cp1252", "replace")
+        for piece in chunks(stream, BLOCK_BYTES):
+            data += piece
+            file.check_unpacked(len(data))
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x89HDF")):
+        raise InputError(
+            f"{file.name}: is a workbook, an archive or a recording, not a table in text. "
+            "Save a workbook as CSV, and check the order of the arguments."
+        )
+    return unicodedata.normalize("NFC", decode(bytes(data)))
 
 
 def parse_table(
@@ -126,7 +127,7 @@ def parse_table(
     known = {*text, *known}
     if re.match(r"\s*\[\s*[{\]]", content):
         return _from_records(content, name)
-    separator, rows = head_rows(content, name)
+    separator, rows = _head_rows(content, name)
     header = _header_row(rows, known)
     names = _column_names(rows[header], known, name)
     width = max(map(len, rows)) + 1  # one spare, so that a cell too many is seen
@@ -150,27 +151,21 @@ def parse_table(
     return pd.DataFrame(table).dropna(how="all").reset_index(drop=True)
 
 
-def head_rows(content: str, name: str) -> tuple[str, list[list[str]]]:
+def _head_rows(content: str, name: str) -> tuple[str, list[list[str]]]:
     """The separator, and the first rows without their trailing empty cells."""
-
-    def split(separator: str) -> list[list[str]]:
-        reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator)
-        rows = ([cell.strip() for cell in row] for row in itertools.islice(reader, HEAD_LINES))
-        return [row[: max((i + 1 for i, c in enumerate(row) if c), default=0)] for row in rows]
-
-    def splits_most(separator: str) -> bool:
-        widths = [len(row) for row in split(separator) if row]
-        return statistics.median_high(widths or [0]) > 1
-
     head = content[: 2**20]
     if not head.strip():
         raise InputError(f"{name}: is empty. A table needs at least its header.")
+    # Without quoted cells, which may span lines, and spaces, which names hold.
+    lines = re.sub(r'"[^"]*"| ', "", head).splitlines()
+    separator = delimiter_of(list(filter(None, lines))[:HEAD_LINES])
+    reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator)
     try:
-        # The comma comes last because it may also be the decimal mark.
-        separator = next(filter(splits_most, "\t;|,"), ",")
-        return separator, split(separator)
+        rows = [[cell.strip() for cell in row] for row in itertools.islice(reader, HEAD_LINES)]
     except csv.Error as error:
         raise InputError(f"{name}: is not a table ({error}). Save it as TSV or CSV.") from error
+    ends = (max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows)
+    return separator, [row[:end] for row, end in zip(rows, ends)]
 
 
 def key(name: str) -> str:

@@ -66,7 +66,7 @@ def read_export(content: str, name: str) -> pd.DataFrame:
     text = table[list(_TEXT)].astype(object).fillna("")
     text["modifiers"] = ["|".join(filter(None, row)) for row in modifiers]
     _check_one(dict.fromkeys(text["observation_id"]), name)
-    time, start, stop = (cells.numbers(cells.seconds(table[c]).astype(str)) for c in _TIMES)
+    time, start, stop = (cells.numbers(cells.seconds(table[c])) for c in _TIMES)
     if aggregated:
         return text.assign(onset=start, duration=stop - start, trial_type=text["behavior"])[_OUT]
     status = (text["status"] + text["behavior_type"]).map(

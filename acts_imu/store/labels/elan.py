@@ -160,7 +160,7 @@ def _read_tier_columns(rows: list[list[str]], name: str) -> pd.DataFrame:
 
 
 def _seconds(column: pd.Series, form: str) -> pd.Series:
-    return cells.numbers(cells.seconds(column).astype(str)) / (1000 if form == "msec" else 1)
+    return cells.numbers(cells.seconds(column)) / (1000 if form == "msec" else 1)
 
 
 def _no_times(name: str) -> InputError:

@@ -15,6 +15,7 @@ from acts_imu.model.channels import AXES, Channel
 from acts_imu.model.errors import InputError
 from acts_imu.store.readers import loggers
 from acts_imu.store.readers.file import File
+from acts_imu.store.readers.options import check_rate
 from acts_imu.store.readers.series import Series
 from acts_imu.store.tables import parse_json, parse_table, text_of
 
@@ -96,7 +97,8 @@ def _rate_hz(file: File) -> float | None:
         stated: Any = parse_json(text_of(sidecar), sidecar.name)
         for name in ("SamplingFrequencyEffective", "SamplingFrequency"):
             if isinstance(stated, dict) and isinstance(stated.get(name), int | float):
-                return loggers.checked_rate(file, float(stated[name]))
+                check_rate(sidecar.name, stated[name])
+                return float(stated[name])
     return None
 
 

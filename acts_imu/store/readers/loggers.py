@@ -11,11 +11,11 @@ import numpy as np
 from acts_imu.model.channels import AXES, Channel, placement
 from acts_imu.model.errors import InputError, warn
 from acts_imu.store.readers.file import File, chunks
+from acts_imu.store.readers.options import check_rate
 from acts_imu.store.readers.series import Series
 
 CHUNK_BYTES = 2**21
 UNPLACED = "imu"
-RATES_HZ = (0.01, 100_000.0)  # far beyond any wearable's, on both sides
 
 
 def device_name(label: str) -> str:
@@ -32,18 +32,14 @@ def new_series(
     start: datetime | None = None,
 ) -> Series:
     """An empty series with every axis of each sensor in `units`."""
+    if rate_hz is not None:
+        check_rate(file.name, rate_hz)
     channels = {
         Channel(device, sensor, axis): unit
         for sensor, unit in units.items()
         for axis in AXES[sensor]
     }
-    return Series(file.name, tuple(channels), channels, checked_rate(file, rate_hz), start)
-
-
-def checked_rate(file: File, rate_hz: float | None) -> float | None:
-    if rate_hz is not None and not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
-        raise damaged(file, f"it states a rate of {rate_hz:g} Hz")
-    return rate_hz
+    return Series(file.name, tuple(channels), channels, rate_hz, start)
 
 
 def pieces(file: File) -> Iterator[bytes]:
