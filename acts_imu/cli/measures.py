@@ -74,7 +74,7 @@ def quality(
         )
     if correlations:
         show(metrics.intensity_correlations(table).reset_index(names="measure"), out=correlations)
-    columns = ["onset", "trial_type", "phase", "active_side", *HEADLINES[:3], "quality_note"]
+    columns = ["onset", "trial_type", "phase", "active_side", "duration", "sparc", "quality_note"]
     filled = [column for column in columns if column in table and table[column].notna().any()]
     show(table, out=out, as_json=as_json, on_terminal=filled or columns)
 

@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple
 
 ROTATION = "a gyroscope or quaternions"
 ACCELERATION = "an accelerometer"
-ORIENTATION = "an accelerometer with a gyroscope or quaternions"
+ORIENTATION = "quaternions, or a gyroscope and acceleration with gravity"
+EARTH_FRAME = "acceleration, and with it a gyroscope or quaternions"
 PATH = "a calibrated arm, or an accelerometer and a gyroscope with a rest every few seconds"
 REACH = "a hand path, and an event that is one straight reach"
 JOINTS = "a device on each side of the joint, and --calibration"
 TRUNK = "a device named trunk, with a gyroscope or quaternions"
 LIMIT = "--trunk-limit, or --affected and executions by the other arm"
-TEMPLATE = "a template of the task's name in --library"
+TEMPLATE = "a template of the task's name"
 
 ARM_ANGLES = (
     "shoulder_elevation",
@@ -47,7 +48,7 @@ ARM_MEASURES = {
     "ldlj": Measure("smoothness (log dimensionless jerk)", "", "higher", ROTATION),
     "speed_peaks": Measure("peaks of angular speed", "", "lower", ROTATION),
     "peak_angular_speed_deg_s": Measure("peak angular speed", "°/s", None, ROTATION),
-    "rotation_deg": Measure("largest turn from the start", "°", None, ROTATION),
+    "rotation_deg": Measure("largest turn from the start", "°", None, ORIENTATION),
     "sparc_acc": Measure("SPARC of acceleration", "", "higher", ACCELERATION),
     "ldlj_acc": Measure("log dimensionless jerk of acceleration", "", "higher", ACCELERATION),
     "hand_sparc": Measure("SPARC of hand speed", "", "higher", PATH),
@@ -63,9 +64,9 @@ ARM_MEASURES = {
     "dav": Measure("difference acceleration vector", "m/s²", None, ACCELERATION),
     "iaa": Measure("integral of absolute acceleration", "m/s", None, ACCELERATION),
     "rms": Measure("root mean square acceleration", "m/s²", None, ACCELERATION),
-    "smoothness_degree": Measure("smoothness degree", "rad²", None, ROTATION),
-    "wac": Measure("weighted activity count", "rad² m/s²", None, ORIENTATION),
-    "ngec": Measure("gross energy", "J/kg", None, ORIENTATION),
+    "smoothness_degree": Measure("smoothness degree", "rad²", None, ORIENTATION),
+    "wac": Measure("weighted activity count", "rad² m/s²", None, EARTH_FRAME),
+    "ngec": Measure("gross energy", "J/kg", None, EARTH_FRAME),
 }
 BODY_MEASURES = {
     **_angles("trunk_flexion"),

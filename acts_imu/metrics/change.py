@@ -59,7 +59,7 @@ def _usable(source: EventsSource, visit: str) -> pd.DataFrame:
     left_out = (marks["quality_note"] != "") | (marks["verdict"] == "rejected")
     if left_out.any():
         warn(f"{name}: {left_out.sum()} of {len(events)} rows are marked or rejected: left out.")
-    return events[~left_out]
+    return events[~left_out].copy()  # in one piece, or pandas warns when a column is added
 
 
 def _warn_if_unlike(first: pd.DataFrame, second: pd.DataFrame) -> None:

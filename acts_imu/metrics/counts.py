@@ -40,6 +40,9 @@ def activity_totals(
     stream, totals = recording.motion, Totals(epoch_s)
     trunk = trunk_device(d for d in stream.devices if stream.columns(d, "acc"))
     plans = orientation_plans(recording, [*arms.values(), trunk])
+    gravity_free = [
+        arm for arm, device in arms.items() if device in recording.gravity_removed - plans.keys()
+    ]
     names = [f"{arm}_{form}" for arm in arms for form in FORMS]
     process = partial(_counts, rate_hz=stream.rate_hz)
     blocks = _accelerations(stream, list(arms.values()), trunk, plans)
@@ -53,6 +56,7 @@ def activity_totals(
             row += len(counts)
             signals = dict(zip(names, counts[:, :, :3].reshape(len(counts), -1).T))
             signals |= {f"{arm}_use": use for arm, use in zip(arms, counts[:, :, 3].T)}
+            signals |= {f"{arm}_ac_gravity": signals[f"{arm}_ac"] for arm in gravity_free}
             totals.add(time_s, _while_worn(signals, time_s, not_worn))
             progress(row / len(stream))
     return totals.result()

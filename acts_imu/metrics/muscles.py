@@ -10,6 +10,7 @@ import pandas as pd
 from acts_imu.metrics.arms import arm_devices
 from acts_imu.metrics.arrays import magnitude
 from acts_imu.metrics.epochs import Totals
+from acts_imu.model.channels import placement
 from acts_imu.model.errors import InputError, Progress
 from acts_imu.model.recording import Recording, Stream
 
@@ -29,7 +30,8 @@ def electrode_columns(
         if len(flexors) or len(extensors):
             raise InputError(f"{recording.name}: has no EMG. Leave out --flexors and --extensors.")
         return {}
-    arms = arm_devices(emg.devices)
+    # An electrode named for its muscle has no place, but is wanted all the same.
+    arms = arm_devices(emg.devices) | {d: d for d in emg.devices if placement(d) is None}
     labels = {i: {c.axis, c.name} for i, c in enumerate(emg.channels) if c.device in arms.values()}
     groups = [{str(electrode) for electrode in group} for group in (flexors, extensors)]
     if unknown := sorted((groups[0] | groups[1]).difference(*labels.values())):

@@ -74,6 +74,8 @@ def quality(
         from acts_imu import engine
 
         table["likeness"] = engine.likeness(opened, table, templates)
+        if unknown := sorted(set(table["trial_type"]) - set(templates)):
+            warn(f"likeness is empty for {', '.join(unknown)}: there is no template of that name.")
     executions = table.index.to_numpy()
     if phases:
         table = _with_phases(table)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acts_imu.metrics.bimanual import CLASSES, distribution
-from acts_imu.metrics.catalogue import ACCELERATION, ORIENTATION
+from acts_imu.metrics.catalogue import ACCELERATION, EARTH_FRAME
 from acts_imu.metrics.counts import FORMS
 from acts_imu.metrics.movements import FIXED_EPOCHS_S, HandPaths
 from acts_imu.metrics.muscles import GROUPS
@@ -18,7 +18,7 @@ Rows = Iterator[tuple[str, float, str | None]]
 
 NEEDS = {
     "ac": ACCELERATION,
-    "ac_gravity": ORIENTATION,
+    "ac_gravity": EARTH_FRAME,
     "ac_trunk": "the same as ac_gravity, also on a device named trunk",
     "mc": "EMG on each arm",
     "mc_flexors": "--flexors",

@@ -206,11 +206,11 @@ def _explain(
         if spans:
             hours = sum(end - onset for onset, end in spans) / 3600
             warn(f"{name}: {arm} lay perfectly still for {hours:.1f} h, which counts as not worn.")
-    needs = {
-        count: need
-        for count, need in usage_summary.NEEDS.items()
-        if any(epochs[f"{arm}_{count}"].isna().all() for arm in arms)
-    }
+    needs = {}
+    for count, need in usage_summary.NEEDS.items():
+        lacking = {arm for arm in arms if epochs[f"{arm}_{count}"].isna().all()}
+        if lacking == set(arms) or lacking & set(SIDES):
+            needs[count] = need
     if "mc" in needs:
         needs |= dict.fromkeys(GROUPS, needs["mc"])
     if not has_both(arms):

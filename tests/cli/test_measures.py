@@ -27,6 +27,7 @@ def test_quality_feeds_compare(acts, visits):
         assert (ran.status, ran.out) == (0, "")
         assert ran.err.count("--calibration") == 1
     assert "likeness" not in pd.read_csv("after.tsv", sep="\t")
+    assert acts("compare", "before.tsv", "after.tsv").err == ""
     rows = {
         row["measure"]: row
         for row in json.loads(acts("compare", "before.tsv", "after.tsv", "--json").out)

@@ -69,7 +69,9 @@ def test_an_accelerometer_gives_what_it_can_and_says_why_once(drinks):
     with pytest.warns(ActsWarning) as said:
         table = metrics.quality(only(drinks.recording, lambda c: c.sensor == "acc"), drinks.events)
     assert len(said) == 1
-    assert "sparc, ldlj, speed_peaks and 3 more: needs a gyroscope" in str(said[0].message)
+    assert "sparc, ldlj, speed_peaks, peak_angular_speed_deg_s: needs a gyroscope" in str(
+        said[0].message
+    )
     assert table["active_side"].tolist() == ["left", "right"]
     assert table[["ldlj_acc", "sparc_acc", "rms", "dav"]].notna().all().all()
     assert table[["sparc", "wac", "path_length_m", "trunk_displacement_m"]].isna().all().all()

@@ -46,6 +46,11 @@ def test_counts_of_a_sine_at_any_rate(rate_hz):
     assert found[["left_ac_gravity", "ac_trunk_sum", "mc_sum", "movements"]].isna().all()
 
 
+def test_acceleration_stored_without_gravity_needs_no_orientation():
+    found = summary(replace(shaken(watch=1), gravity_removed=frozenset({"watch"})))
+    assert found["watch_ac_gravity"] == pytest.approx(2 / np.pi, rel=0.04)
+
+
 def test_affected_turns_every_ratio():
     recording = with_emg(shaken(left_wrist=TIME < 30, right_wrist=TIME < 90))
     left, right = (summary(recording, affected=side) for side in ("left", "right"))
