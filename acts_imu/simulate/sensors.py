@@ -72,7 +72,7 @@ class Signals:
 
     def _measure(self, joints: np.ndarray) -> np.ndarray:
         joints = joints.astype(np.float32)
-        frames = {None: _hips(joints[2, EAST : UP + 1])}
+        frames: dict[str | None, np.ndarray] = {None: _hips(joints[2, EAST : UP + 1])}
 
         def frame(name: str | None) -> np.ndarray:
             if name is not None and name not in frames:

@@ -21,7 +21,7 @@ def true_columns(
 ) -> dict[str, np.ndarray]:
     """The columns of `Simulation.truth` for (joint, time) positions."""
     frames = _frames(joints, person)
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for device in devices:
         segment, position_m, mounting = person.mount(device)
         rotation, origin_m = frames[segment]
