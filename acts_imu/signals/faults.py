@@ -19,29 +19,38 @@ class Faults:
     """Of one sensor. Give `add` its (row, axis) blocks in order. Spans are of rows."""
 
     sensor: str
+    rate_hz: float
     missing: list[tuple[int, int]] = field(default_factory=list)
-    repeating: list[tuple[int, int]] = field(default_factory=list)  # no axis changes at all
+    _repeating: list[tuple[int, int]] = field(default_factory=list)
+    _last: np.ndarray | None = None
     _plateaus: dict[tuple[int, int], tuple[float, int]] = field(default_factory=dict)
 
-    def add(self, first_row: int, values: np.ndarray, rate_hz: float) -> None:
+    def add(self, first_row: int, values: np.ndarray) -> None:
         axes = np.ascontiguousarray(values.T)
         _extend(self.missing, first_row, np.isnan(axes).any(axis=0), 1)
-        same = axes[:, 1:] == axes[:, :-1]
-        frozen = same.all(axis=0)
-        _extend(self.repeating, first_row + 1, frozen, LEAST_IDLE_S * rate_hz)
+        before = np.full((len(axes), 1), np.nan, axes.dtype) if self._last is None else self._last
+        same, self._last = axes == np.hstack([before, axes[:, :-1]]), axes[:, -1:].copy()
+        _extend(self._repeating, first_row, same.all(axis=0), LEAST_IDLE_S * self.rate_hz)
         if self.sensor in NARROWEST_RANGE:
-            self._add_plateaus(axes, same, frozen)
+            for start, stop in self.idle:  # asleep on whatever it read last, which is no plateau
+                same[:, max(start - first_row, 0) : max(stop - first_row, 0)] = False
+            self._add_plateaus(axes, same)
 
-    def _add_plateaus(self, axes: np.ndarray, same: np.ndarray, frozen: np.ndarray) -> None:
+    def _add_plateaus(self, axes: np.ndarray, same: np.ndarray) -> None:
         for sign, reduce in ((1, np.fmax.reduce), (-1, np.fmin.reduce)):
             for axis, extreme in enumerate(reduce(axes, axis=1).tolist()):
                 size, count = self._plateaus.get((axis, sign), (NARROWEST_RANGE[self.sensor], 0))
                 if sign * extreme >= size:
-                    flat = same[axis] & (axes[axis, 1:] == extreme)
-                    if frozen[flat].sum() > LEAST_IDLE_S * 10 and frozen[flat].all():
-                        continue  # asleep, on whatever it read last
+                    flat = same[axis] & (axes[axis] == extreme)
                     count = int(flat.sum()) + (count if sign * extreme == size else 0)
                     self._plateaus[axis, sign] = sign * extreme, count
+
+    @property
+    def idle(self) -> list[tuple[int, int]]:
+        """Where no axis changes at all."""
+        return [
+            span for span in self._repeating if span[1] - span[0] >= LEAST_IDLE_S * self.rate_hz
+        ]
 
     @property
     def clipped(self) -> tuple[float, int] | None:
@@ -51,10 +60,14 @@ class Faults:
 
 
 def _extend(spans: list[tuple[int, int]], first_row: int, marked: np.ndarray, least: float) -> None:
-    """Add the long stretches of marked rows, joining one that goes on from the block before."""
-    borders = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-    goes_on = (borders[:, 0] == 0) & bool(spans and spans[-1][1] >= first_row - 1)
-    for start, stop in (first_row + borders[goes_on | (np.diff(borders)[:, 0] >= least)]).tolist():
-        if start == first_row and goes_on.any():
-            start = spans.pop()[0]
-        spans.append((start, stop))
+    """Add the stretches of marked rows that are long, or that may go on in the next block."""
+    borders = first_row + np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    borders = borders.reshape(-1, 2)
+    if spans and spans[-1][1] == first_row:
+        last = spans.pop()
+        if marked[0]:
+            borders[0, 0] = last[0]
+        else:
+            borders = np.vstack([last, borders])
+    kept = (borders[:, 1] - borders[:, 0] >= least) | (borders[:, 1] == first_row + len(marked))
+    spans += map(tuple, borders[kept].tolist())

@@ -123,15 +123,15 @@ def _calibration(device: str, level: Level | None) -> Iterator[_Finding]:
 
 def _faults(stream: Stream, progress: Progress | None) -> Iterator[_Finding]:
     sensors = _sensors(stream)
-    faults = {key: Faults(key[1]) for key in sensors}
+    faults = {key: Faults(key[1], stream.rate_hz) for key in sensors}
     for start, stop in stream.blocks():
         values = stream.read(start, stop)
         for key, columns in sensors.items():
-            faults[key].add(start, values[:, columns], stream.rate_hz)
+            faults[key].add(start, values[:, columns])
         if progress:
             progress(stop / len(stream))
     for (device, sensor), own in faults.items():
-        for problem, spans in (("missing", own.missing), ("idle", own.repeating)):
+        for problem, spans in (("missing", own.missing), ("idle", own.idle)):
             for start, stop in spans:
                 onset_s = float(stream.time(start, start + 1)[0])
                 yield _Finding(device, sensor, problem, onset_s, (stop - start) / stream.rate_hz)

@@ -15,10 +15,13 @@ from acts_imu.store.readers.tracks import Track
 
 SAME_TICKS_S = 5.0  # synchronised devices state starts that lie closer together than this
 MOVEMENT_HZ = 50.0
-MOVEMENT_S = 3600.0  # the shared movement is looked for this long after each device's start
+# How long after each start the movement is looked for. One shake stands out in a minute, and
+# what two limbs do together in an hour.
+MOVEMENT_S = (3600, 300, 60)
 LEAST_OVERLAP = 0.25  # of the shorter recording
 LEAST_CORRELATION = 0.5
-LEAST_LEAD = 1.1  # of the best fit over the best one that is more than a second away
+LEAST_SUPPORT = 4.5  # standard errors, which chance seldom reaches at any of the lags
+LEAST_LEAD = 1.5  # of the best fit over the best one that is more than a second away
 
 Parts = Sequence[Sequence[Track]]  # the tracks of each device, which share a clock
 
@@ -29,7 +32,7 @@ def span_s(tracks: Sequence[Track]) -> tuple[float, float]:
 
 def overlap(first: Sequence[Track], second: Sequence[Track]) -> bool:
     (onset, end), (other_onset, other_end) = span_s(first), span_s(second)
-    return max(onset, other_onset) <= min(end, other_end)
+    return bool(max(onset, other_onset) <= min(end, other_end))
 
 
 def on_wall_clock(
@@ -132,13 +135,13 @@ def _movement(part: Sequence[Track]) -> dict[str, np.ndarray]:
         stream = on_grid([track], tuple(track.columns), MOVEMENT_HZ)
         device = next(channel.device for channel in track.columns if channel.sensor == sensor)
         onset_s = span_s(part)[0]
-        excerpt = stream.between(onset_s - 1, onset_s + MOVEMENT_S)
+        excerpt = stream.between(onset_s - 1, onset_s + max(MOVEMENT_S))
         columns = [
             i for i, channel in enumerate(stream.channels) if channel[:2] == (device, sensor)
         ]
         norm = np.linalg.norm(excerpt.read()[:, columns].astype(float), axis=1)
         time_s, known = excerpt.time() - onset_s, np.isfinite(norm)
-        if known.sum() > 1:
+        if known.sum() > MOVEMENT_HZ:
             steps_s = np.arange(0, time_s[-1], 1 / MOVEMENT_HZ)
             found[sensor] = np.interp(steps_s, time_s[known], norm[known])
     return found
@@ -148,11 +151,17 @@ def _lag_s(
     first: dict[str, np.ndarray], second: dict[str, np.ndarray], names: str
 ) -> tuple[float, float]:
     """How much later the second starts than the first, and how well they then agree."""
-    fits = [_correlations(first[sensor], second[sensor]) for sensor in first if sensor in second]
+    fits = (
+        _correlations(first[sensor][:rows], second[sensor][:rows])
+        for rows in (round(seconds * MOVEMENT_HZ) for seconds in MOVEMENT_S)
+        for sensor in first
+        if sensor in second
+    )
     for lags, fit, support in fits:
         best = int(support.argmax())
         rival = support[np.abs(lags - lags[best]) > MOVEMENT_HZ].max(initial=0)
-        clear = fit[best] >= LEAST_CORRELATION and support[best] >= LEAST_LEAD * rival
+        needed = max(LEAST_SUPPORT, LEAST_LEAD * rival)
+        clear = fit[best] >= LEAST_CORRELATION and support[best] >= needed
         if clear and 0 < best < len(fit) - 1:
             before, peak, after = fit[best - 1 : best + 2]
             between = np.clip(
@@ -166,7 +175,7 @@ def _lag_s(
 
 
 def _correlations(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each lag: the lag, Pearson's r over the overlap, and its Fisher z weighted by overlap."""
+    """For each lag: the lag, Pearson's r over the overlap, and r in standard errors."""
     from scipy.signal import correlate, correlation_lags
 
     def sums(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -180,6 +189,9 @@ def _correlations(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ..
     floor = 1e-6 * spread.max() + 1e-30  # two stretches of rest have nothing to compare
     fit = (sums(first, second) - a * b / count) / np.sqrt(np.maximum(spread, floor))
     shortest = min(len(first), len(second))
-    support = np.arctanh(fit.clip(-0.999, 0.999)) * np.sqrt(count / shortest)
+    # Bartlett's formula: this many neighbouring samples count as one.
+    own = [sums(norm, norm)[len(norm) - 1 :][:shortest] for norm in (first, second)]
+    alike = max(2 * (own[0] @ own[1]) / max(own[0][0] * own[1][0], 1e-30) - 1, 1)
+    support = np.arctanh(fit.clip(-0.999, 0.999)) * np.sqrt(count / alike)
     lags = correlation_lags(len(first), len(second))
     return lags, fit, np.where(count >= LEAST_OVERLAP * shortest, support, 0)

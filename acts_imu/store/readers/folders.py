@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from acts_imu.model.channels import placement
@@ -67,8 +68,8 @@ def _in_folder(folder: Place, options: ReadOptions, depth: int) -> list[Take]:
         except NotARecordingError as error:
             passed[path] = error
             continue
-        if path.is_dir() and placement(path.name) and len(found) == 1:
-            files += [_with_serial(file, names.device_name(path.name)) for file in found[0]]
+        if path.is_dir() and placement(path.name):
+            files += [_with_serial(file, names.device_name(path.name)) for file in chain(*found)]
         elif len(found) == len(found[0]) == 1 and not path.is_dir():
             files.append(_with_serial(found[0][0], names.placement_in(File(path).stem)))
         else:

@@ -114,4 +114,4 @@ RATE = (
 
 
 def format_of(description: str) -> Format:
-    return next((f for f in FORMATS if f.find(f.marks, description)), ANY_TABLE)
+    return next((f for f in FORMATS if f.find(f.marks, description) is not None), ANY_TABLE)

@@ -60,8 +60,9 @@ def _runs(tracks: Sequence[Track], leader: Track, rate_hz: float) -> tuple[np.nd
     )
     beats_s = leader.runs_s[:, 0]
     beat_s = beats_s[np.minimum(np.searchsorted(beats_s, onsets_s), len(beats_s) - 1)]
-    in_step_s = beat_s - np.floor((beat_s - onsets_s) * rate_hz + 0.5) / rate_hz
-    counts = np.floor((ends_s - in_step_s) * rate_hz + 0.5).astype(int) + 1
+    slack_s = 0.5 / max(rate_hz, leader.clock.rate_hz)
+    in_step_s = beat_s - np.floor((beat_s - onsets_s + slack_s) * rate_hz) / rate_hz
+    counts = np.floor((ends_s - in_step_s + slack_s) * rate_hz).astype(int) + 1
     return in_step_s, np.maximum(counts, 1)
 
 

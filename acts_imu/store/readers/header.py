@@ -161,7 +161,8 @@ def _meanings(head: Head, header: list[str], over: list[list[str]]) -> dict[int,
     sensors = [meaning for meaning in found.values() if meaning.axis]
     if over and len(set(sensors)) < len(sensors):  # the row above must tell them apart
         groups = _spread(over[-1], len(header))
-        return {i: of(f"{groups[i]} {header[i]}") or meaning for i, meaning in found.items()}
+        joined = ((i, of(f"{groups[i]} {name}") or found.get(i)) for i, name in enumerate(header))
+        return {i: meaning for i, meaning in joined if meaning}
     return found
 
 
@@ -231,8 +232,14 @@ def _mapped(
                 f"({', '.join(header[:12]) or 'it has none'}) or a number from 1."
             )
         unit = meaning.unit or (known[index].meaning.unit if index in known else "")
-        meaning = replace(meaning, unit=unit, variant=Variant.BEST, plain=False)
+        meaning = replace(meaning, unit=unit, plain=False)
         mapped.append(Column(index, str(given), meaning))
-    taken, timed = {c.index for c in mapped}, any(c.meaning.kind == "time" for c in mapped)
-    rest = [c for c in columns if c.index not in taken and not (timed and c.meaning.kind == "time")]
+    rest = [column for column in columns if not any(_displaces(m, column) for m in mapped)]
     return sorted(mapped + rest, key=lambda column: column.index)
+
+
+def _displaces(mapped: Column, column: Column) -> bool:
+    new, old = mapped.meaning, column.meaning
+    same_sensor = new.kind == old.kind and (new.device == old.device or new.kind == "time")
+    rival = same_sensor and (new.axis == old.axis or new.variant != old.variant)
+    return rival or mapped.index == column.index

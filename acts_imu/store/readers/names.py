@@ -26,7 +26,7 @@ _VARIANTS = {
     Variant.RAW: "raw|uncal",
     Variant.BEST: "total|ln|low ?noise",
 }
-_FILLER = "axis|cal|calibrated|im|data|value|values|motion|q"
+_FILLER = "axis|cal|calibrated|im|data|value|values|motion|q|rotation|accelerometer"
 _DERIVED = (
     "bias|std|sd|var|mean|avg|min|max|offset|norm|accuracy|error|err|cov|covariance|jerk|range|"
     "euler|angle|angular|inc|delta|pos|position"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import tzinfo
@@ -12,6 +11,7 @@ from acts_imu.store.readers import units
 
 RATES_HZ = (0.5, 50_000.0)  # surface EMG, the fastest real signal, stays under 5 kHz
 MAX_CHANNELS = 1024  # a whole-body suit has about 220
+MAX_SPAN_S = 3e9  # 95 years: enough for a clock that was never set
 SYNCS = ("clock", "start", "movement")
 
 
@@ -39,8 +39,8 @@ class ReadOptions:
                 raise InputError(f"--{kind}-unit: '{spelling}' is not known. Give one of {known}.")
         if self.sync not in SYNCS:
             raise InputError(f"--sync: '{self.sync}' is not known. Give one of {', '.join(SYNCS)}.")
-        if not all(map(math.isfinite, self.offsets_s.values())):
-            raise InputError("--offset: is not a number. Give it in seconds.")
+        if not all(abs(offset_s) < MAX_SPAN_S for offset_s in self.offsets_s.values()):
+            raise InputError("--offset: is not a possible time. Give it in seconds.")
         self.zone()
 
     def zone(self) -> tzinfo | None:
