@@ -18,6 +18,7 @@ CHUNK_ROWS = 8192  # small enough to stay in the processor's cache
 
 # A frame's motion is a (4, axis, time) array of these vectors, along the frame's own axes.
 FORCE, SPIN, FIELD, SPIN_RATE = range(4)
+Frames = dict[str | None, np.ndarray]  # by segment; None is the hips
 
 
 class Signals:
@@ -72,21 +73,21 @@ class Signals:
 
     def _measure(self, joints: np.ndarray) -> np.ndarray:
         joints = joints.astype(np.float32)
-        frames: dict[str | None, np.ndarray] = {None: _hips(joints[2, EAST : UP + 1])}
-
-        def frame(name: str | None) -> np.ndarray:
-            if name is not None and name not in frames:
-                parent, origin_m, hinges = self._person.segments[name]
-                frames[name] = _shifted(frame(parent), origin_m)
-                for hinge in hinges:
-                    _turn(frames[name], hinge, joints[:, hinge.joint])
-            return frames[name]
-
-        measured = [
-            rotation.as_matrix().T.astype(np.float32) @ _shifted(frame(segment), position_m)[:3]
-            for segment, position_m, rotation in self._mounts
-        ]
+        frames: Frames = {None: _hips(joints[2, EAST : UP + 1])}
+        measured = []
+        for segment, position_m, rotation in self._mounts:
+            frame = _shifted(self._frame(segment, frames, joints), position_m)
+            measured.append(rotation.as_matrix().T.astype(np.float32) @ frame[:SPIN_RATE])
         return np.reshape(measured, (self.shape[1], -1)).T
+
+    def _frame(self, name: str | None, known: Frames, joints: np.ndarray) -> np.ndarray:
+        """A segment's motion, worked out only if a device needs it."""
+        if name is not None and name not in known:
+            parent, origin_m, hinges = self._person.segments[name]
+            known[name] = _shifted(self._frame(parent, known, joints), origin_m)
+            for hinge in hinges:
+                _turn(known[name], hinge, joints[:, hinge.joint])
+        return known[name]
 
 
 def _hips(acceleration: np.ndarray) -> np.ndarray:
