@@ -74,7 +74,8 @@ class Linkage:
         trunk, upper_arm, forearm = (
             self.body.device(side, segment) for segment in ("trunk", "upper_arm", "wrist")
         )
-        found, unknown = {}, set()
+        found: Columns = {}
+        unknown = set()
         if "shoulder" in arm:
             found |= angles.shoulder(arm["shoulder"])
         elif upper_arm in segments:

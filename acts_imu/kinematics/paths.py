@@ -41,18 +41,22 @@ def _integral(values: np.ndarray, rate_hz: float) -> np.ndarray:
     return (np.cumsum(values, axis=0) - (values + values[0]) / 2) / rate_hz
 
 
-def trunk_path_m(quat: ArrayLike, sternum_height_m: float) -> np.ndarray:
+def trunk_path_m(
+    quat: ArrayLike, sternum_height_m: float, *, upright: ArrayLike | None = None
+) -> np.ndarray:
     """The (time, 3) path of the sternum in the earth frame, from (time, 4) trunk orientations.
 
-    The sternum is a point that starts `sternum_height_m` above the hips and turns about them.
-    Nothing is integrated, so the path does not drift; it misses sliding and walking.
+    The sternum is a point that turns about the hips. It is `sternum_height_m` straight above them
+    in the orientation `upright`, by default the first. Nothing is integrated, so the path does not
+    drift; it misses sliding and walking.
     """
     turned = np.asarray(quat, float).T
     known = np.flatnonzero(np.isfinite(turned[0]))
     if not len(known):
         return np.full((turned.shape[1], 3), np.nan)
-    upright = quaternions.up_in(turned[:, known[0]])
-    return sternum_height_m * (quaternions.rotate(turned, upright).T - quaternions.UP)
+    spine = quaternions.up_in(turned[:, known[0]] if upright is None else np.asarray(upright))
+    sternum = sternum_height_m * quaternions.rotate(turned, spine).T
+    return sternum - sternum[known[0]]
 
 
 def compensation_threshold_m(displacements_m: ArrayLike) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acts_imu.kinematics import motion, orientation, paths
+from acts_imu.kinematics import motion, orientation, paths, quaternions
 from acts_imu.kinematics.body import TORSO, Body
 from acts_imu.kinematics.orientation import Plan
 from acts_imu.model.channels import placement
@@ -172,13 +172,21 @@ class _Rig:
         }
         if self.trunk is None:
             return row
-        lean = paths.trunk_path_m(window.quats[self.trunk][:, rows].T, self.sternum_height_m)
+        trunk = window.quats[self.trunk]
+        lately = trunk[:, max(stop - round(LONGEST_S * rate_hz), 0) : stop]
+        lean = paths.trunk_path_m(trunk[:, rows].T, self.sternum_height_m, upright=_usual(lately))
         if not self.plans[hand].shares_heading(self.plans[self.trunk]):
             lean = _turned_toward(lean, path)
         return row | {
             "relative_displacement_m": _furthest(path - lean),
             "trunk_displacement_m": _furthest(lean),
         }
+
+
+def _usual(quat: np.ndarray) -> np.ndarray | None:
+    """The median posture, which stands for upright: a reach back begins in a lean."""
+    up = quaternions.up_in(quat[:, np.isfinite(quat[0])])
+    return quaternions.from_up(np.median(up, axis=1)) if up.size else None
 
 
 def _furthest(path: np.ndarray) -> float:
@@ -218,10 +226,11 @@ def _of_events(rig: _Rig, windows: Iterator[_Window], events: pd.DataFrame) -> p
     rows: list[Row] = [{"reach_note": "in a gap or outside the recording"}] * len(events)
     for window in windows:
         found = {hand: window.movements(hand) for hand in rig.hands}
+        first_s, last_s = window.time[0] - WIDENING_S, window.time[-1] + WIDENING_S
         for event in np.flatnonzero((ends >= window.from_s) & (ends < window.until_s)):
             if ends[event] - onsets[event] > LONGEST_S:
                 rows[event] = {"reach_note": f"no reach: over {LONGEST_S:g} s"}
-            elif window.time[0] - WIDENING_S <= onsets[event] < window.time[-1] > ends[event] - 1:
+            elif first_s <= onsets[event] and ends[event] <= last_s:
                 rows[event] = _most_active(rig, window, found, onsets[event], ends[event])
     return pd.concat([events.drop(columns=COLUMNS, errors="ignore"), _table(rows)], axis=1)
 

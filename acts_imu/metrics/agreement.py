@@ -124,9 +124,10 @@ def _lag(time_a: np.ndarray, a: np.ndarray, time_b: np.ndarray, b: np.ndarray) -
 
 
 def _read(source: TableSource, role: str) -> _Table:
-    on_disk = isinstance(source, str | os.PathLike)
-    name, table = (str(source), read_series(source)) if on_disk else (role, source)  # type: ignore[arg-type]
-    assert isinstance(table, pd.DataFrame)
+    if isinstance(source, str | os.PathLike):
+        name, table = str(source), read_series(source)
+    else:
+        name, table = role, source
     numbers, time = {}, None
     for label, values in table.items():
         column = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
@@ -140,12 +141,24 @@ def _read(source: TableSource, role: str) -> _Table:
             numbers[str(label)] = np.where(np.isfinite(column), column, np.nan)
     if not numbers:
         raise InputError(f"{name}: has no column of numbers to compare. Name another table.")
-    if time is not None and (wrong := ~(np.diff(time, prepend=-np.inf) > 0)).any():
+    if time is None:
+        return _Table(name, None, numbers, len(table))
+    rows = _timed_rows(time, name)
+    return _Table(name, time[rows], {c: values[rows] for c, values in numbers.items()}, len(rows))
+
+
+def _timed_rows(time: np.ndarray, name: str) -> np.ndarray:
+    rows = np.flatnonzero(np.isfinite(time))
+    if not len(rows):
+        raise InputError(f"{name}: its time column holds no numbers. Give time in seconds.")
+    if len(rows) < len(time):
+        warn(f"{name}: {len(time) - len(rows)} row(s) have no time in seconds and are skipped.")
+    if (wrong := np.diff(time[rows]) <= 0).any():
         raise InputError(
-            f"{name}: time does not increase at row {wrong.argmax() + 1}. Give it in seconds, "
-            "in order, and each moment once."
+            f"{name}: time does not increase at row {rows[wrong.argmax() + 1] + 1}. Give it in "
+            "seconds, in order, and each moment once."
         )
-    return _Table(name, time, numbers, len(table))
+    return rows
 
 
 def _find(name: str, table: _Table) -> str | None:

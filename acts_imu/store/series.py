@@ -98,7 +98,7 @@ def _format(values: np.ndarray, decimals: np.ndarray, separator: int, text: np.n
             if abs(value) < LARGEST:
                 digits = np.uint64(abs(value) * scales[column] + 0.5)
                 text[end] = ord("-")
-                end += value < 0 and digits > 0
+                end += 1 if value < 0 and digits > 0 else 0
                 width, whole = places + 2, scales[column] * 10
                 while digits >= whole:
                     width, whole = width + 1, whole * 10

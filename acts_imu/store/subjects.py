@@ -6,7 +6,7 @@ import json
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from acts_imu.model.errors import InputError, warn
 from acts_imu.model.subject import Subject
@@ -26,16 +26,24 @@ def read_subject(source: SubjectSource) -> Subject:
         # Other keys (a name, an age) are welcome, but a near miss is a length that would be lost.
         if meant := get_close_matches(key, KEYS, 1, 0.75):
             warn(f"{source}: '{key}' is not used. The key that acts reads is {meant[0]}.")
-    values = {key: given[key] for key in KEYS if key in given}
+    values = {key: _tidy(given[key]) for key in KEYS if key in given}
     for key, value in values.items():
         if isinstance(value, list | dict):
             raise InputError(f"{source}: {key} holds several values. Give one, as in {EXAMPLE}.")
-    if isinstance(values.get("side"), str):
-        values["side"] = values["side"].strip().lower()
     try:
         return Subject(**values)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _tidy(value: object) -> Any:
+    """Forms and spreadsheets give numbers as text, and nothing as an empty text."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return float(value)
+    except ValueError:
+        return None if value.strip().lower() in ("", "n/a") else value.strip().lower()
 
 
 def _load(path: Path) -> dict:

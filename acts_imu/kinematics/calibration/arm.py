@@ -68,12 +68,17 @@ def add_elbow(evidence: Evidence, elbow: Joint) -> None:
         _check_hinge(elbow, between(*segments))
     else:
         fore = turn(fore, Tie(elbow).update(footage.time, *segments, footage.rate_hz))
-    for take in evidence.held_by(*devices) + footage.of(("forearm_rotation",), *devices):
-        rows = footage.rows(take)
-        tied = replace(take, quats={elbow.parent: upper[:, rows], elbow.child: fore[:, rows]})
-        _add_neutral_forearm(evidence, elbow, tied, humerus, forearm.axis(Y))
+    takes = [
+        replace(take, quats={elbow.parent: upper[:, rows], elbow.child: fore[:, rows]})
+        for take in evidence.held_by(*devices) + footage.of(("forearm_rotation",), *devices)
+        for rows in [footage.rows(take)]
+    ]
+    for take in takes:
         if take.name == "n_pose":
-            _allow_for_slack(evidence, elbow, tied, humerus)
+            _allow_for_slack(evidence, elbow, take, humerus)
+    humerus = evidence.complete(elbow.parent) or humerus
+    for take in takes:
+        _add_neutral_forearm(evidence, elbow, take, humerus, forearm.axis(Y))
 
 
 def _add_hinge(evidence: Evidence, elbow: Joint) -> None:

@@ -12,10 +12,7 @@ from acts_imu.kinematics.headings import Tie
 
 LEAST_SWING_DEG = 5.0  # standard deviation of a movement that shows an axis: a sweep of 15°
 LEAST_SHARE = 0.75  # of a movement's rotation that must be about one axis
-ELBOW_BACK_DEG = 5.0  # a relaxed humerus slopes back: by 6° to 10° in each of six adults
-# An arm hangs with its centre of mass under the shoulder, so the upper arm tilts back by this share
-# of the forearm's tilt forward (from the usual masses and lengths of the segments).
-COUNTERWEIGHT = 0.4
+ELBOW_BACK_DEG = 6.0  # a relaxed humerus slopes back: by 6° to 10° in each of six adults
 BENT_SINE = 0.5  # an elbow shows its axis between 30° and 150°
 TWISTS_RAD = np.radians(np.arange(0, 360, 10))
 BACKWARD_SINE, BACKWARD_SD = 0.4, 0.25  # an upper arm is seldom raised backward beyond 25°
@@ -43,12 +40,11 @@ def middle_of_turn(vectors: np.ndarray, axis: np.ndarray) -> np.ndarray:
 def slack_upper_arm(forearm_tilt: np.ndarray) -> np.ndarray:
     """The vertical in the frame of a hanging upper arm, from how far the forearm's y axis is off.
 
-    The arm stands out from the body as a whole, and the elbow goes back as the hand goes forward.
+    A relaxed arm stands out from the body as a whole, and its elbow hangs behind the shoulder.
     A forearm that hangs plumb, as in a jig, leaves the pose as it is.
     """
     x, _, z = forearm_tilt
-    slackness = min(np.hypot(x, z) / np.radians(ELBOW_BACK_DEG), 1)
-    back = slackness * np.radians(ELBOW_BACK_DEG) - COUNTERWEIGHT * x
+    back = min(np.hypot(x, z), np.radians(ELBOW_BACK_DEG))
     return quaternions.unit(np.array([-back, 1, -z]))
 
 
