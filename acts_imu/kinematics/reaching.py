@@ -84,12 +84,15 @@ def _devices(recording: Recording, plans: dict[str, Plan]) -> tuple[list[str], s
     hands = [
         device
         for device in list(filter(None, arms)) or [d for d in plans if placement(d) is None]
-        if plans[device].method != "tilt" and recording.motion.columns(device, "acc")
+        if plans[device].method != "tilt"
+        and recording.motion.columns(device, "acc")
+        # Some makers give such acceleration in the sensor's frame and some in the earth's.
+        and device not in recording.gravity_removed
     ]
     if not hands:
         raise InputError(
-            f"{recording.name}: reaches need a device on a wrist or hand that has acceleration, "
-            "and a gyroscope or quaternions. See what it has with acts info."
+            f"{recording.name}: reaches need a device on a wrist or hand that has acceleration "
+            "with gravity, and a gyroscope or quaternions. See what it has with acts info."
         )
     trunk = next(iter(body.on("trunk") or body.on(*TORSO)), None)
     if trunk is None:
