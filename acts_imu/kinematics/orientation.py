@@ -19,7 +19,8 @@ METHODS = ("auto", "vqf", "madgwick")
 BLOCK_ROWS = 2**16  # the arrays of a block then stay in the processor's cache
 LONGEST_BRIDGE_S = 0.25  # a filter runs on through lost samples up to this long, then restarts
 GRAVITY_CUTOFF_HZ = 1.0  # without a gyroscope, slower acceleration is taken for gravity
-LEAST_UPRIGHT = 0.8  # cosine between the vertical and mean acceleration, for quaternions to count
+WORST_TILT_DEG = 37.0  # between the vertical and acceleration; brisk movement gives less
+TELLING_DEG, TELLING_SHARE = 10.0, 0.05  # enough to tell a rotation from its inverse
 
 
 @dataclass(frozen=True)
@@ -107,9 +108,18 @@ def _working(probe: np.ndarray, stream: Stream, device: str) -> list[np.ndarray 
 
 
 def _upright(quat: np.ndarray, acc: np.ndarray) -> bool:
-    height = quaternions.rotate(quaternions.unit(quat.T), quaternions.unit(acc.T))[2]
-    known = height[np.isfinite(height)]
-    return not len(known) or bool(np.median(known) > LEAST_UPRIGHT)
+    """Whether quaternions turn acceleration upward, and their inverses do not do so far better."""
+    known = np.isfinite(quat.sum(axis=1) + acc.sum(axis=1)) & quat.any(axis=1) & acc.any(axis=1)
+    if not known.any():
+        return True
+    turns, pull = quaternions.unit(quat[known].T), quaternions.unit(acc[known].T)
+    miss, inverse_miss = (
+        np.degrees(np.arccos(quaternions.rotate(q, pull)[2].clip(-1, 1)))
+        for q in (turns, quaternions.inverse(turns))
+    )
+    telling = np.abs(miss - inverse_miss) > TELLING_DEG  # a level device fits both ways
+    inverted = telling.mean() > TELLING_SHARE and np.mean((miss > inverse_miss)[telling]) > 2 / 3
+    return bool(np.median(miss) < WORST_TILT_DEG and not inverted)
 
 
 def follow(

@@ -109,6 +109,13 @@ def test_quaternions_of_another_convention_are_not_believed(wrist):
         assert orientation.plan(recording(quat=down.T, **signals))["imu"].method == "vqf"
 
 
+def test_inverse_quaternions_are_noticed_on_a_nearly_level_device():
+    tilts = Rotation.from_rotvec(np.outer(np.linspace(0, 15, 200), [1, 0, 0]), degrees=True)
+    acc, inverse = tilts.inv().apply([0, 0, 9.8]), tilts.inv().as_quat(scalar_first=True)
+    with pytest.warns(ActsWarning, match="another convention|only its tilt"):
+        assert orientation.plan(recording(acc=acc, quat=inverse))["imu"].method == "tilt"
+
+
 @pytest.mark.parametrize("off", [0, np.nan])
 def test_a_magnetometer_that_is_off_gives_no_heading(wrist, off):
     signals = wrist[0] | {"mag": np.full_like(wrist[0]["mag"], off)}
