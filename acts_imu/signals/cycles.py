@@ -58,7 +58,7 @@ def count_cycles(values: np.ndarray, rate_hz: float, period_s: float) -> int:
         return 0
     amplitude = np.average(np.abs(main), weights=np.abs(main))  # stillness has no say
     sides = np.sign(main[np.abs(main) > LEAST_SWING * amplitude])
-    return (np.count_nonzero(np.diff(sides)) + 1) // 2
+    return int(np.count_nonzero(np.diff(sides)) + 1) // 2
 
 
 def _recurring_energy(values: np.ndarray, period_rows: float) -> float:

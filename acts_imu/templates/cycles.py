@@ -11,8 +11,8 @@ LONGEST_PERIOD_S = 4.0
 PERIOD_STEP = 1.05  # between the periods tried
 LEAST_CYCLES = 2.75  # three, of which the first and last may be clipped
 LEAST_RECURRENCE = 0.5  # from one cycle to the next
-LEAST_TIME_SHARE = 0.5  # the cycles are most of the task
-LEAST_ENERGY_SHARE = 0.15  # and more than a tremor on top of another movement
+LEAST_TIME_SHARE = 1 / 3  # the rest may go to picking up a tool and putting it down
+LEAST_ENERGY_SHARE = 0.2  # more than a tremor, or a few strokes within a larger movement
 
 
 def cycle_period_s(repetitions: list[np.ndarray], rate_hz: float) -> float | None:

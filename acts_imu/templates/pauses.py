@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,6 +21,11 @@ SMOOTHING_S = 0.25  # bridges the instant of stillness where a movement turns ro
 LEAST_ACTIVITY = {"gyr": 0.05, "acc": 0.5}  # rad/s and m/s³ above rest: sway and sensor noise
 REST_DEVIATIONS = 3.0  # the threshold lies this far above the mean at rest
 LEAST_THRESHOLD = 0.05  # of the usual activity, as filters ring in a rest without noise
+LEAST_TURN_M_S2 = 1.5  # gravity turned by 9°; anything less is the same posture
+MOST_THRESHOLD = 0.2  # of the usual activity, as a session may have no rest to measure
+LEAST_DIP = 0.1  # a pause lies this share below the activity on both sides
+EDGE_LEVEL = 0.1  # a movement begins at this share of its activity, as is usual for reaches
+TWITCH = 0.03  # share of a span's path
 LONGEST_GAP_S = 1.0  # a gap is bridged, and counts for no longer than this
 
 
@@ -41,15 +47,18 @@ class Session:
 
     @cached_property
     def threshold(self) -> float:
-        """Between rest and movement. Capped, for a session that has no rest to measure."""
+        """Between rest and movement."""
         noise = REST_DEVIATIONS * self.rest_deviation
-        return float(np.clip(noise, LEAST_THRESHOLD * self.usual, 0.2 * self.usual))
+        return float(np.clip(noise, LEAST_THRESHOLD * self.usual, MOST_THRESHOLD * self.usual))
 
     @cached_property
     def path(self) -> np.ndarray:
         """The share of all movement done by each row: a clock that stops in holds and rests."""
         steps = np.maximum(self.activity - self.threshold, 1e-6 * self.usual)
         return (np.cumsum(steps) - steps / 2) / steps.sum()
+
+    def path_of(self, spans: np.ndarray) -> np.ndarray:
+        return self.path[spans[:, 1]] - self.path[spans[:, 0]]
 
 
 def prepare(recording: Recording) -> Session:
@@ -123,17 +132,21 @@ def pauses(session: Session, most: int) -> np.ndarray:
     """The first and last row of the deepest lulls, and of the stillness at both ends."""
     from scipy.signal import find_peaks
 
-    activity, threshold = np.maximum(session.activity, session.threshold), session.threshold
-    lows, found = find_peaks(-np.log(activity), prominence=0.1)
+    activity = np.maximum(session.activity, session.threshold)
+    lows, found = find_peaks(-np.log(activity), prominence=LEAST_DIP)
     lows = np.sort(lows[np.argsort(-found["prominences"], kind="stable")[:most]])
     edges = np.r_[0, lows, len(activity) - 1]
-    lulls = [[0, 0] for _ in edges]
-    for number in range(len(edges) - 1):
-        first, last = edges[number : number + 2]
-        between = activity[first : last + 1]
-        floors = np.minimum(between[[0, -1]], threshold + 0.3 * session.usual)
-        leave, arrive = floors + 0.1 * (between.max() - floors)
-        lulls[number][1] = first + max(int(np.argmax(between > leave)) - 1, 0)
-        lulls[number + 1][0] = last - max(int(np.argmax(between[::-1] > arrive)) - 1, 0)
-    lulls[-1][1] = len(activity) - 1
-    return np.array(lulls)
+    moves = [trimmed(session, first, last) for first, last in pairwise(edges)]
+    return np.r_[0, np.ravel(moves), edges[-1]].reshape(-1, 2)
+
+
+def trimmed(session: Session, first: int, last: int) -> tuple[int, int]:
+    """A span without the stillness at its ends, nor the twitches in that stillness."""
+    activity, path = session.activity[first : last + 1], session.path[first : last + 1]
+    level = max(session.threshold, EDGE_LEVEL * min(activity.max(), session.usual))
+    moves = runs(activity > level)
+    twitch = TWITCH * (path[-1] - path[0])
+    moves = moves[(path[moves[:, 1]] > path[0] + twitch) & (path[moves[:, 0]] < path[-1] - twitch)]
+    if not len(moves):
+        return first, last
+    return max(first + moves[0, 0] - 1, first), min(first + moves[-1, 1] + 1, last)

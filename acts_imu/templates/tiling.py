@@ -1,117 +1,164 @@
 """Cutting by likeness: the stretches between pauses that look most like one another.
 
-Each stretch is described along its path, not along time, so that speed, holds and rests drop out.
-Every stretch in turn is tried as the model; the one whose look-alikes cover most movement wins.
+A stretch is described along its path, not along time, so that speed, holds and rests drop out.
+Many stretches are tried as the model; the one whose look-alikes cover most movement wins.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from acts_imu.signals.resampling import sample_at
-from acts_imu.templates.pauses import RATE_HZ, Session, pauses
+from acts_imu.templates.pauses import LEAST_TURN_M_S2, RATE_HZ, Session, pauses
 
-LEAST_TASK_S = 1.0
-MOST_PAUSES = 300
-MOST_STRETCHES = 12000
-MOST_MODELS = 400
-SHAPE_POINTS = 16
-CHANCE = 0.4
+LEAST_TASK_S = 1.0  # a fast arm exercise takes 2 s
+SHAPE_POINTS = 16  # along the path; few, so that the strokes within a task need not line up
+CHANCE = 0.4  # the correlation that unrelated strokes of one arm reach
+DOUBLING_COST = 0.1  # of likeness, for twice the path, or four times the duration, of the model
+POSTURE_COST = 0.2  # of likeness, for starting and ending one standard deviation from the model
+MOST_APART = 0.5  # in variances; further is another posture altogether, as when the idle arm moves
+# These bound time and memory.
+MOST_PAUSES = 400
+MOST_STRETCHES = 12_000
+MOST_MODELS = 300
+FINALISTS = 20
+MOST_CELLS = 2**23
+
+
+class Tiling(NamedTuple):
+    spans: np.ndarray
+    merit: float  # 1 if copies of one movement fill the session, 0 if they are alike by chance
+
+
+class _Looks(NamedTuple):
+    """What is compared, a row for each stretch or model."""
+
+    shape: np.ndarray  # unit vectors, whose products are correlations
+    ends: np.ndarray  # the first and last posture
+    log_path: np.ndarray
+    log_duration: np.ndarray
+
+    def take(self, rows: np.ndarray) -> _Looks:
+        return _Looks(*(values[rows] for values in self))
+
+    def means(self, groups: list[np.ndarray]) -> _Looks:
+        shape, *rest = (np.array([values[rows].mean(axis=0) for rows in groups]) for values in self)
+        return _Looks(_unit(shape), *rest)
+
+    def likeness(self, models: _Looks) -> np.ndarray:
+        """(stretch, model), at most 1."""
+        longer = np.abs(self.log_duration[:, None] - models.log_duration)
+        doublings = (self.log_path[:, None] - models.log_path) ** 2 + np.maximum(longer - 1, 0) ** 2
+        # People return to one posture more exactly than they reach one: this tells rest from hold.
+        apart = (self.ends**2).sum(axis=1)[:, None] + (models.ends**2).sum(axis=1)
+        apart = np.minimum(apart - 2 * self.ends @ models.ends.T, MOST_APART)
+        return self.shape @ models.shape.T - DOUBLING_COST * doublings - POSTURE_COST * apart
 
 
 @dataclass(frozen=True)
-class Tiling:
+class _Stretches:
+    first: np.ndarray  # the number of the pause before
+    last: np.ndarray  # and after
     spans: np.ndarray
-    merit: float
+    weight: np.ndarray  # the share of the path, less if the pauses are not still
+    looks: _Looks
 
+    def like(self, models: _Looks, count: int | None) -> list[np.ndarray]:
+        """For each model that has several, its look-alikes."""
+        gain = self.weight[:, None] * (self.looks.likeness(models) - CHANCE)
+        return [rows for rows in schedule(self.first, self.last, gain, count) if len(rows) > 1]
 
-def shapes(session: Session, spans: np.ndarray) -> np.ndarray:
-    """A unit vector for each span, whose products are correlations."""
-    path = session.path
-    along = np.linspace(path[spans[:, 0]], path[spans[:, 1]], SHAPE_POINTS + 1, axis=1)
-    rows = np.interp(along, path, np.arange(len(path)))
-    sums = np.cumsum(session.motion * np.gradient(path)[:, None], axis=0)
-    means = np.diff(sample_at(sums, rows), axis=1)
-    flat = (means - means.mean(axis=1, keepdims=True)).reshape(len(spans), -1)
-    return (flat / np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), 1e-30)).astype("f4")
+    def merit(self, rows: np.ndarray) -> float:
+        """Each is compared with the mean of the others, so none vouches for itself."""
+        own = self.looks.take(rows)
+        others = [(values.sum(axis=0) - values) / (len(rows) - 1) for values in own]
+        likeness = own.likeness(_Looks(_unit(others[0]), *others[1:])).diagonal()
+        merit = float(self.weight[rows] @ (likeness - CHANCE)) / (1 - CHANCE)
+        return merit * (1 - 0.5 / len(rows))  # pairs of repetitions are just as alike
 
 
 def tile(session: Session, count: int | None) -> Tiling | None:
+    """The best two or more (or `count`) stretches, or None if the pauses allow no such cut."""
+    stretches = _stretches(session, count)
+    if stretches is None:
+        return None
+    cells = (stretches.last.max() + 1) * ((count or 0) + 1)
+    models = min(MOST_MODELS, len(stretches.spans), MOST_CELLS // cells)
+    tried = np.linspace(0, len(stretches.spans) - 1, models).astype(int)
+    found = stretches.like(stretches.looks.take(tried), count)
+    for _ in range(2):  # a mean is a better model than any one stretch
+        distinct = {rows.tobytes(): rows for rows in found}.values()
+        found = sorted(distinct, key=stretches.merit)[-FINALISTS:]
+        if not found:
+            return None
+        found += stretches.like(stretches.looks.means(found), count)
+    best = max(found, key=stretches.merit)
+    return Tiling(stretches.spans[best], stretches.merit(best))
+
+
+def _stretches(session: Session, count: int | None) -> _Stretches | None:
     lulls = pauses(session, MOST_PAUSES)
     first, last = np.triu_indices(len(lulls), 1)
     spans = np.c_[lulls[first, 1], lulls[last, 0]]
-    size = np.diff(session.path[spans])[:, 0]
-    fit = np.diff(spans)[:, 0] >= LEAST_TASK_S * RATE_HZ
-    fit &= (size <= 2.5 / count) & (size >= 0.15 / count) if count else size <= 0.65
-    keep = np.flatnonzero(fit)
+    path, rows = session.path_of(spans), spans[:, 1] - spans[:, 0]
+    fits = (rows >= LEAST_TASK_S * RATE_HZ) & (path <= (2.5 / count if count else 2 / 3))
+    keep = np.flatnonzero(fits)
+    if len(keep) < 2 or (count or 0) >= len(lulls):
+        return None
     keep = keep[np.argsort((last - first)[keep], kind="stable")[:MOST_STRETCHES]]
-    if not len(keep):
-        return None
-    first, last, spans, size = first[keep], last[keep], spans[keep], size[keep]
-    shape = shapes(session, spans)
-    stillness = 1 - np.minimum(session.activity[lulls].min(axis=1) / session.usual, 1)
-    weight = size * (0.5 + 0.25 * (stillness[first] + stillness[last]))
-    models = np.linspace(0, len(spans) - 1, min(MOST_MODELS, len(spans))).astype(int)
-
-    def gains(model_shapes: np.ndarray, model_sizes: np.ndarray) -> np.ndarray:
-        ratio = np.abs(np.log2(size[:, None] / model_sizes))
-        likeness = shape @ model_shapes.T - 0.1 * ratio**2
-        return weight[:, None] * (likeness - CHANCE)
-
-    gain = gains(shape[models], size[models])
-    chosen = _schedule(first, last, gain, count)
-    merits = np.array(
-        [
-            gain[c, m].sum() - gain[c, m].max() if len(c) > 1 else -np.inf
-            for m, c in enumerate(chosen)
-        ]
-    )
-    best = [chosen[m] for m in np.argsort(-merits)[:20] if np.isfinite(merits[m])]
-    if not best:
-        return None
-    for _ in range(2):
-        means = np.array([shape[c].mean(axis=0) for c in best])
-        means /= np.linalg.norm(means, axis=1, keepdims=True)
-        gain = gains(means, np.array([np.median(size[c]) for c in best]))
-        best = [c for c in _schedule(first, last, gain, count) if len(c) > 1]
-        if not best:
-            return None
-
-    def merit(c: np.ndarray) -> float:
-        others = shape[c].sum(axis=0) - shape[c]
-        likeness = (shape[c] * others).sum(axis=1) / np.linalg.norm(others, axis=1)
-        likeness -= 0.1 * np.log2(size[c] / np.median(size[c])) ** 2
-        return float(weight[c] @ (likeness - CHANCE)) / (1 - CHANCE) * (1 - 0.5 / len(c))
-
-    winner = max(best, key=merit)
-    return Tiling(spans[winner], merit(winner))
+    first, last, spans, path, rows = (values[keep] for values in (first, last, spans, path, rows))
+    lowest = np.array([session.activity[begin : end + 1].min() for begin, end in lulls])
+    unrest = np.minimum(lowest / session.usual, 1)
+    ends = session.posture[spans].reshape(len(spans), -1)
+    ends = ends / max(np.sqrt(2 * session.posture.var(axis=0).sum()), LEAST_TURN_M_S2)
+    looks = _Looks(_shapes(session, spans), ends, np.log2(path), np.log2(rows))
+    return _Stretches(first, last, spans, path * (1 - (unrest[first] + unrest[last]) / 4), looks)
 
 
-def _schedule(
+def _shapes(session: Session, spans: np.ndarray) -> np.ndarray:
+    path = session.path
+    along = np.linspace(path[spans[:, 0]], path[spans[:, 1]], SHAPE_POINTS + 1, axis=1)
+    sums = np.cumsum(session.motion * np.gradient(path)[:, None], axis=0)
+    means = np.diff(sample_at(sums, np.interp(along, path, np.arange(len(path)))), axis=1)
+    return _unit((means - means.mean(axis=1, keepdims=True)).reshape(len(spans), -1))
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return (vectors / np.where(lengths > 0, lengths, 1)).astype(np.float32)
+
+
+def schedule(
     first: np.ndarray, last: np.ndarray, gain: np.ndarray, count: int | None
 ) -> list[np.ndarray]:
-    """For each column of gains, the stretches without overlap that gain most: `count`, or any."""
-    step, models = int(count is not None), gain.shape[1]
-    total = np.full((last.max() + 1, (count or 0) + 1, models), -np.inf, np.float32)
+    """Weighted interval scheduling, for each column of `gain`: `count` intervals, or any number.
+
+    Gives the rows of those that gain most and at most touch; none if the count cannot be met.
+    """
+    step, wanted = (0, 0) if count is None else (1, count)
+    total = np.full((last.max() + 1, wanted + 1, gain.shape[1]), -np.inf, np.float32)
     total[:, 0] = 0
     taken = np.full(total.shape, -1, np.int32)
-    for pause in range(1, len(total)):
-        total[pause] = total[pause - 1]
-        if len(ending := np.flatnonzero(last == pause)):
-            offers = total[first[ending], : total.shape[1] - step] + gain[ending, None]
-            better = offers.max(axis=0) > total[pause, step:]
-            total[pause, step:][better] = offers.max(axis=0)[better]
-            taken[pause, step:][better] = ending[offers.argmax(axis=0)][better]
-    chosen = []
-    for model in range(models):
-        pause, left, stretches = len(total) - 1, count or 0, []
-        while pause > 0:
-            if (stretch := taken[pause, left, model]) < 0:
-                pause -= 1
+    for point in range(1, len(total)):
+        total[point] = total[point - 1]
+        if len(ending := np.flatnonzero(last == point)):
+            offers = total[first[ending], : wanted + 1 - step] + gain[ending, None].astype("f4")
+            best = offers.max(axis=0)
+            better = best > total[point, step:]
+            total[point, step:][better] = best[better]
+            taken[point, step:][better] = ending[offers.argmax(axis=0)][better]
+
+    def trace(column: int) -> np.ndarray:
+        point, left, rows = len(total) - 1, wanted, []
+        while point > 0:
+            if (row := taken[point, left, column]) < 0:
+                point -= 1
             else:
-                stretches.append(stretch)
-                pause, left = first[stretch], left - step
-        chosen.append(np.array(stretches[::-1], int))
-    return chosen
+                rows.append(row)
+                point, left = first[row], left - step
+        return np.array(rows[::-1], int)
+
+    return [trace(column) for column in range(gain.shape[1])]
