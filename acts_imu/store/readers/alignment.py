@@ -20,7 +20,7 @@ MOVEMENT_HZ = 50.0
 MOVEMENT_S = (3600, 300, 60)
 LEAST_OVERLAP = 0.25  # of the shorter recording
 LEAST_CORRELATION = 0.5
-LEAST_SUPPORT = 4.5  # standard errors, which chance seldom reaches at any of the lags
+LEAST_SUPPORT = 5.0  # standard errors, which chance seldom reaches at any of the lags
 LEAST_LEAD = 1.5  # of the best fit over the best one that is more than a second away
 
 Parts = Sequence[Sequence[Track]]  # the tracks of each device, which share a clock

@@ -68,7 +68,7 @@ def _renamed(parts: Parts, names: Mapping[str, str]) -> Parts:
     renamed = {device: names.get(device, device) for device in devices}
     if len(set(renamed.values())) < len(devices):
         raise InputError("--rename: two devices would have the same name. Give each its own.")
-    return [[track.renamed(renamed.__getitem__) for track in part] for part in parts]
+    return [[track.renamed(renamed) for track in part] for part in parts]
 
 
 def _best_variants(tracks: Sequence[Track]) -> list[Track]:

@@ -54,4 +54,4 @@ def _named(device: str, file: list[Track]) -> list[Track]:
             f"{file[0].name}: holds several devices ({', '.join(devices)}), so one name will not "
             "do. Give it without --device, and rename them with --rename OLD=NEW."
         )
-    return [track.renamed(lambda _: device) for track in file]
+    return [track.renamed({devices[0]: device}) for track in file]

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from acts_imu.model.channels import GRAVITY_M_S2
+from acts_imu.model.channels import GRAVITY_M_S2, UNITS
 from acts_imu.model.errors import InputError
 from acts_imu.model.recording import Stream
 from acts_imu.store.readers import evidence, units
-from acts_imu.store.readers.evidence import Level
+from acts_imu.store.readers.evidence import COUNTS, Level, Turning
 from acts_imu.store.readers.options import ReadOptions
 from acts_imu.store.readers.tracks import Track
-from acts_imu.store.readers.units import M_S2, RAD_S, Unit
+from acts_imu.store.readers.units import DEG_S, M_S2, RAD_S, Unit
 
 _WORDS = {"acc": "acceleration", "gyr": "angular velocity"}
 
@@ -74,7 +74,13 @@ class Conversion:
         for device, kind in dict.fromkeys(channel[:2] for channel in wanted):
             members = sorted(channel for channel in wanted if channel[:2] == (device, kind))
             columns, track = list(map(stream.channels.index, members)), tracks[members[0]]
-            labels = {units.find(kind, track.units.get(c, "")) for c in members} - {None}
+            spelled = (
+                UNITS.get(kind, "") if t.stored else t.units.get(c, "")
+                for t in self.tracks
+                for c in members
+                if c in t.columns
+            )
+            labels = {units.find(kind, spelling) for spelling in spelled} - {None}
             if len(labels) > 1:
                 raise InputError(
                     f"{track.name}: the {kind} columns of {device} differ in unit. Give them one."
@@ -99,34 +105,50 @@ class Conversion:
 
     def _acc(self, sensor: _Sensor) -> Unit:
         given = units.find("acc", self.options.acc_unit or "")
+        if unit := self._add_gravity(sensor, sensor.label or given):
+            return unit
+        seen = self._seen_unit(sensor)
+        if seen == M_S2:  # ROS calls it linear acceleration, gravity and all
+            self.gravity_removed.discard(sensor.device)
+        if sensor.device in self.gravity_removed:
+            if not (sensor.label or given):
+                self._doubt(sensor, "has neither gravity nor a unit", M_S2)
+            return sensor.label or given or M_S2
+        unit = self._decide(sensor, given, seen)
+        level = Level.of(sensor.values, self._rate_hz)
+        if level is None or len(sensor.columns) != 3:
+            return unit or next(filter(None, map(self._seen_unit, self._beside(sensor))), M_S2)
+        if unit is None:
+            beside = filter(None, map(self._seen_unit, self._beside(sensor)))
+            unit = next(filter(level.fits, beside), None) or self._unlabelled(sensor, level)
+        if unit == given and unit != M_S2 and not level.fits(unit):
+            raise InputError(
+                sensor.about(f"is about {level.median:.3g}, too much for {unit.name}. ")
+                + "Leave out --acc-unit."
+            )
+        if level.lacks_gravity(unit):
+            self.gravity_removed.add(sensor.device)
+            self._doubt(sensor, f"averages {level.steady:.2f}, so gravity has been removed", unit)
+        return unit
+
+    def _add_gravity(self, sensor: _Sensor, unit: Unit | None) -> Unit | None:
+        """The unit, if gravity stands in other columns and is not in this acceleration yet."""
         gravity = self._sensors.get((sensor.device, "gravity"))
         gravity_unit = self._units.get((sensor.device, "gravity"))
-        if gravity and gravity_unit and len(gravity.columns) == len(sensor.columns) == 3:
-            shared = sensor.label or given or gravity_unit
-            acc = sensor.values * shared.factor
-            free = sensor.device in self.gravity_removed
-            if free or not evidence.has_gravity(acc, gravity.values * gravity_unit.factor):
-                self._sums.append((sensor.columns, gravity.columns))
-                self.gravity_removed.discard(sensor.device)
-                self.notes.append(sensor.about("had gravity apart, which was added back."))
-                return shared
-        if sensor.device in self.gravity_removed:
-            return sensor.label or given or M_S2
-        level, seen = Level.of(sensor.values, self._rate_hz), self._seen_unit(sensor)
-        whole = level is not None and len(sensor.columns) == 3
-        unit = self._decide(sensor, given, seen, f"is about {level.median:.3g}" if level else "")
-        if unit is None:
-            unit = next(filter(None, map(self._seen_unit, self._beside(sensor))), None)
-        if level and whole and unit is None:
-            unit = self._unlabelled(sensor, level)
-        unit = unit or M_S2
-        if level and whole and level.lacks_gravity(unit):
-            self.gravity_removed.add(sensor.device)
-            self.warnings.append(
-                sensor.about(f"averages {level.steady:.2f}, so gravity has been removed. ")
-                + f"It was read as {unit.name}; if that is wrong, pass --acc-unit."
-            )
+        if not (gravity and gravity_unit and len(gravity.columns) == len(sensor.columns) == 3):
+            return None
+        unit = unit or gravity_unit
+        acc, down = sensor.values * unit.factor, gravity.values * gravity_unit.factor
+        if sensor.device not in self.gravity_removed and evidence.has_gravity(acc, down):
+            return None
+        self._sums.append((sensor.columns, gravity.columns))
+        self.gravity_removed.discard(sensor.device)
+        self.notes.append(sensor.about("had gravity apart, which was added back."))
         return unit
+
+    def _doubt(self, sensor: _Sensor, cause: str, unit: Unit) -> None:
+        way_out = f"if that is wrong, pass --{sensor.kind}-unit"
+        self.warnings.append(sensor.about(f"{cause}. It was read as {unit.name}; {way_out}."))
 
     def _unlabelled(self, sensor: _Sensor, level: Level) -> Unit:
         """For acceleration that is not plainly gravity in any unit."""
@@ -146,54 +168,46 @@ class Conversion:
         return M_S2
 
     def _gyr(self, sensor: _Sensor) -> Unit:
-        given = units.find("gyr", self.options.gyr_unit or "")
-        if sensor.label and not given:
-            seen = self._seen_gyr(sensor)
-            return self._decide(sensor, None, seen if seen == RAD_S else None, "") or RAD_S
-        seen = self._seen_gyr(sensor)
-        if isinstance(seen, float) and not given:
+        given, turning = units.find("gyr", self.options.gyr_unit or ""), self._turning(sensor)
+        seen = turning.unit
+        if seen is None and not (sensor.label or given):
+            seen = next(filter(None, (self._turning(s).unit for s in self._beside(sensor))), None)
+        if seen is COUNTS and not (sensor.label or given):
             raise InputError(
-                sensor.about(f"reaches {seen:.0f}, which is neither rad/s nor deg/s: it may be ")
-                + "raw counts. Export calibrated values, or pass --gyr-unit."
+                sensor.about("is too large for rad/s or deg/s: it may be raw counts. ")
+                + "Export calibrated values, or pass --gyr-unit."
             )
-        verdicts = [seen, *map(self._seen_gyr, self._beside(sensor) if seen is None else ())]
-        certain = next((verdict for verdict in verdicts if isinstance(verdict, Unit)), None)
-        if unit := self._decide(sensor, given, certain, ""):
+        # Large values rule out rad/s, but not another unit that the file or the user names.
+        stated = sensor.label or given or RAD_S
+        unsure = seen is COUNTS or (seen == DEG_S and stated != RAD_S)
+        if unit := self._decide(sensor, given, None if unsure else seen):
             return unit
-        acc = self._units.get((sensor.device, "acc"), M_S2)
-        if acc != M_S2 and not sensor.track.plain and np.nan_to_num(sensor.values).any():
+        odd_acc = self._units.get((sensor.device, "acc"), M_S2) != M_S2
+        if turning.too_fast_for_radians or (turning.peak and odd_acc and not sensor.track.plain):
             raise InputError(
-                sensor.about("has no unit, and the device turns too little to tell deg/s from ")
+                sensor.about("has no unit, and its values do not settle whether it is deg/s or ")
                 + "rad/s. Pass --gyr-unit deg/s or --gyr-unit rad/s."
             )
-        if not sensor.track.plain:
-            self.warnings.append(
-                sensor.about(
-                    "has no unit and was read as rad/s. If that is wrong, pass --gyr-unit."
-                )
-            )
+        if turning.peak and (odd_acc or turning.unexplained or not sensor.track.plain):
+            self._doubt(sensor, "has no unit", RAD_S)
         return RAD_S
 
-    def _seen_gyr(self, sensor: _Sensor) -> Unit | float | None:
+    def _turning(self, sensor: _Sensor) -> Turning:
         acc = self._sensors.get((sensor.device, "acc"))
         usable = acc and len(acc.columns) == len(sensor.columns) == 3
         down = acc.values if acc and usable and sensor.device not in self.gravity_removed else None
         if down is not None and (gravity := self._sensors.get((sensor.device, "gravity"))):
             down = gravity.values
-        return evidence.gyroscope_unit(sensor.values, down, self._rate_hz)
+        return Turning.of(sensor.values, down, self._rate_hz)
 
-    def _decide(
-        self, sensor: _Sensor, given: Unit | None, seen: Unit | None, size: str
-    ) -> Unit | None:
+    def _decide(self, sensor: _Sensor, given: Unit | None, seen: Unit | None) -> Unit | None:
         """Samples that clearly show a unit outweigh a label, so nothing is converted twice."""
         label = sensor.label
         if seen is None or seen in (label, given):
-            return seen or given or label
+            return seen or label or given
         if given:
             raise InputError(
-                sensor.about(
-                    f"{size or 'has values'} that can only be {seen.name}, not {given.name}. "
-                )
+                sensor.about(f"has values that can only be {seen.name}, not {given.name}. ")
                 + f"Leave out --{sensor.kind}-unit."
             )
         if label or seen not in (M_S2, RAD_S):

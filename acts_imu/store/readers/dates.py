@@ -133,18 +133,3 @@ def _days(first: str, second: str, order: str) -> int:
 
 def from_epoch(seconds: float) -> datetime:
     return EPOCH.replace(tzinfo=UTC) + timedelta(seconds=seconds)
-
-
-def stated_start(description: str) -> tuple[datetime | None, str | None]:
-    """The start that the lines above a table give, and any doubt about it."""
-    if phyphox := re.search(r"(?m)^START\|0[.0E]*\|(\d{10}(\.\d+)?|\d\.\d+E9)\|", description):
-        return from_epoch(float(phyphox[1])), None
-    day = re.search(r"(?im)^start date\W+([^|\n]+)", description)
-    time = re.search(r"(?im)^\W*(?:start ?time|date/time)[:| ]+([^|\n]+)", description)
-    if not time:
-        return None, None
-    clock = ClockText(description)
-    seconds = clock.seconds(pa.array([f"{day[1]} {time[1]}" if day else time[1]]))[0]
-    if clock.start is None or not 0 <= seconds < 2 * DAY_S:
-        return None, None
-    return clock.start + timedelta(seconds=seconds), clock.doubt

@@ -16,6 +16,10 @@ WINDOW_S = 1.0  # over this long, an arm's own acceleration nearly averages out 
 NEAR = 1.25  # how far from 1 g a poorly calibrated accelerometer may read at rest
 FASTEST_RAD_S = 40.0  # above the 2000 deg/s at which gyroscopes end
 FASTEST_DEG_S = 4500.0
+BRISK_RAD_S = 8.0  # over a turn a second: no daily task keeps that up
+SUSTAINED_G = 6.0  # nor this
+LEAST_TURNS, LEAST_CORRELATION = 8, 0.6
+COUNTS = Unit("gyr", "counts", 1.0, "")
 TURN_S = 0.2  # over which a turn of gravity is compared with the gyroscope
 
 
@@ -64,8 +68,13 @@ class Level:
                 return unit
         return None
 
+    def fits(self, unit: Unit) -> bool:
+        return self.median * unit.factor < SUSTAINED_G * GRAVITY_M_S2
+
     def lacks_gravity(self, unit: Unit) -> bool:
-        return self.steady * unit.factor < 0.25 * GRAVITY_M_S2 and self.median * unit.factor < 6
+        """A quick turn can cancel gravity in the mean, but not in the norm as well."""
+        in_g = unit.factor / GRAVITY_M_S2
+        return self.steady * in_g < 0.25 and self.median * in_g < 0.6
 
 
 def has_gravity(acc: np.ndarray, gravity: np.ndarray) -> bool:
@@ -75,32 +84,51 @@ def has_gravity(acc: np.ndarray, gravity: np.ndarray) -> bool:
     return bool(known.any() and np.median(along) > 0.7)
 
 
-def gyroscope_unit(gyr: np.ndarray, acc: np.ndarray | None, rate_hz: float) -> Unit | float | None:
-    """The unit, or the peak if that is too large for any, or None if the samples do not tell."""
-    norms = np.linalg.norm(gyr[np.isfinite(gyr).all(axis=1)].astype(float), axis=1)
-    if not len(norms):
-        return None
-    peak = float(np.quantile(norms, 0.99, method="lower"))
-    factor = None if acc is None else _turn_per_unit(gyr, acc, rate_hz)
-    if peak > FASTEST_DEG_S or (
-        factor and factor < units.DEG_S.factor / 5 and peak > FASTEST_RAD_S
-    ):
-        return peak
-    if peak > FASTEST_RAD_S or (factor and 1 / 3 < factor / units.DEG_S.factor < 3):
-        return units.DEG_S
-    return units.RAD_S if factor and factor > 0.2 else None
+@dataclass(frozen=True)
+class Turning:
+    """A gyroscope in its own unit, against the turning of gravity that it must explain."""
+
+    peak: float = 0.0
+    median: float = 0.0
+    factor: float | None = None  # rad/s for one unit, if gravity does follow the gyroscope
+    unexplained: bool = False  # as rad/s, it would have turned gravity far more than is seen
+
+    @classmethod
+    def of(cls, gyr: np.ndarray, acc: np.ndarray | None, rate_hz: float) -> Turning:
+        norms = np.linalg.norm(gyr[np.isfinite(gyr).all(axis=1)].astype(float), axis=1)
+        if not len(norms):
+            return cls()
+        peak, median = np.quantile(norms, [0.99, 0.5], method="lower").tolist()
+        seen, expected = np.empty((2, 0)) if acc is None else _turns(gyr, acc, rate_hz)
+        if len(seen) < LEAST_TURNS:
+            return cls(peak, median)
+        seen_rms, expected_rms = np.sqrt(np.square([seen, expected]).sum(axis=2).mean(axis=1))
+        agreement = (seen * expected).sum(axis=1).mean()
+        follows = agreement > LEAST_CORRELATION * seen_rms * expected_rms
+        unexplained = expected_rms > 1 and seen_rms < 0.25 * expected_rms
+        return cls(peak, median, agreement / expected_rms**2 if follows else None, unexplained)
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit, which may be `COUNTS`, or None if the samples do not tell."""
+        in_degrees = (self.factor or np.nan) / units.DEG_S.factor
+        if self.peak > FASTEST_DEG_S or (self.peak > FASTEST_RAD_S and in_degrees < 0.2):
+            return COUNTS
+        if self.peak > FASTEST_RAD_S or 1 / 3 < in_degrees < 3:
+            return units.DEG_S
+        return units.RAD_S if self.factor and self.factor > 0.2 else None
+
+    @property
+    def too_fast_for_radians(self) -> bool:
+        return self.median > BRISK_RAD_S or (self.unexplained and self.peak > BRISK_RAD_S)
 
 
-def _turn_per_unit(gyr: np.ndarray, acc: np.ndarray, rate_hz: float) -> float | None:
-    """Radians a second for one unit of the gyroscope, if the turning of gravity follows it."""
+def _turns(gyr: np.ndarray, acc: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
+    """How the direction of gravity changes: as it is seen, and as the gyroscope has it."""
     length = max(round(TURN_S * rate_hz), 1)
     down, speed = _windows(acc, length).mean(axis=1), _windows(gyr, length).mean(axis=1)
     down /= np.linalg.norm(down, axis=1, keepdims=True).clip(1e-12)
     seen = np.diff(down, axis=0) * rate_hz / length
     expected = np.cross(down[1:] + down[:-1], speed[1:] + speed[:-1]) / 4
     known = np.isfinite(seen + expected).all(axis=1)
-    seen, expected = seen[known].ravel(), expected[known].ravel()
-    agreement = seen @ expected
-    if known.sum() < 8 or agreement <= 0.6 * np.linalg.norm(seen) * np.linalg.norm(expected):
-        return None
-    return float(agreement / (expected @ expected))
+    return seen[known], expected[known]

@@ -36,6 +36,8 @@ def takes_in(path: Place, options: ReadOptions, depth: int = 0) -> list[Take]:
         return [[tracks.of_recording(open_hdf5(path))]]
     reader = reader_of(file)
     if reader is None and file.archive is not None:
+        if "[Content_Types].xml" in file.archive.namelist():
+            raise NotARecordingError(f"{file.name}: is an Office file. Save its table as CSV.")
         return _in_folder(zipfile.Path(file.archive), options, depth)
     if reader is None:
         from acts_imu.store.readers import table  # which imports pyarrow
@@ -139,7 +141,7 @@ def parts_of(take: Take) -> list[list[Track]]:
     parts: dict[str, list[Track]] = {}
     for file in take:
         serial = (file[0].serial if len(serials) > 1 else None) or UNNAMED
-        file = [track.renamed(lambda d, new=serial: new if d == UNNAMED else d) for track in file]  # type: ignore[misc]
+        file = [track.renamed({UNNAMED: serial}) for track in file]
         parts.setdefault(next(iter(file[0].columns)).device, []).extend(file)
     return list(parts.values())
 
@@ -149,6 +151,8 @@ def as_one(name: str, takes: list[Take], *, listed: bool = False) -> list[list[T
     follow each other, and devices if they overlap or were `listed` by the user."""
     if len(takes) == 1:
         return parts_of(takes[0])
+    if len(joined := group(list(chain(*takes)))) == 1:  # a folder or a zip for each device
+        return parts_of(joined[0])
     flat = [[track for file in take for track in file] for take in takes]
     together = [at_same_time(a, b) for i, a in enumerate(flat) for b in flat[:i]]
     if all(same is False for same in together):

@@ -57,7 +57,6 @@ FORMATS = (
         marks=r"^device ?tag|^measurement mode|\A(sep=.*\n)?packet ?counter\|sample ?time ?fine\|"
         r"(euler.[xyz]|quat.w|d[qv].)",
         units=_XSENS_UNITS | {"gyr": "deg/s"},
-        columns={"sample ?time ?fine": Meaning("time", unit="us")},
         device=r"^device ?tag:?\|([^|\n]+)|^file:(.+?)_\d{8}_\d{6}",
         shares_ticks=r"sync ?status:?\|synced",
     ),
@@ -65,7 +64,6 @@ FORMATS = (
         name="Xsens MT Manager",
         marks=r"^//[\s\S]*counter|^//[\s\S]*sample ?time ?fine|^//.*(mt manager|update rate)",
         units=_XSENS_UNITS,
-        columns={"sample ?time ?fine": Meaning("time", unit="ticks of 0.0001")},
         device=r"device ?id: *(\w+)|^file:.*[_-]([0-9a-f]{8})(?:-\d+)?$",
     ),
     Format(

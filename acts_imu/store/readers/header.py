@@ -43,7 +43,9 @@ class Head:
 
     @cached_property
     def numbers(self) -> text.Numbers:
-        return text.Numbers.of([cell for row in self.rows for cell in row[:50]])
+        return text.Numbers.of(
+            [cell for row in self.rows[:: 1 + len(self.rows[0]) // 8] for cell in row]
+        )
 
     @cached_property
     def description(self) -> str:
@@ -101,7 +103,7 @@ def _mostly_digits(line: str) -> bool:
 
 
 def _is_sample(row: list[str]) -> bool:
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if cell][:12]
     numbers = sum(
         bool(re.fullmatch(r"[-+−]?[\d.,][\d.,\s]*([eE][-+]?\d+)?|(?i:nan)", c)) for c in cells
     )
@@ -110,8 +112,12 @@ def _is_sample(row: list[str]) -> bool:
 
 def _first_sample(rows: list[list[str]]) -> int:
     """The first row of numbers after the last row of names."""
-    top = rows[:MAX_HEADER_LINES]
-    counts = [0 if _is_sample(row) else _named(row) for row in top]
+    counts, in_a_row = [], 0
+    for row in rows[:MAX_HEADER_LINES]:
+        in_a_row = in_a_row + 1 if _is_sample(row) else 0
+        counts.append(0 if in_a_row else _named(row))
+        if in_a_row > 20:
+            break
     header = counts.index(max(counts)) if any(counts) else 0
     found = (i for i in range(header, len(rows)) if _is_sample(rows[i]))
     if not any(counts):  # lines such as `Subject, 12` are told from samples by their width
@@ -155,7 +161,8 @@ def _meanings(head: Head, header: list[str], over: list[list[str]]) -> dict[int,
     found = {i: meaning for i, name in enumerate(header) if (meaning := of(name))}
     if (up := head.format.device_row) is not None:
         devices = _spread(over[-up], len(header)) if len(over) >= up else []
-        if any(devices) and len(over[-up]) > (len(header) // 2 if up == 1 else 0):
+        # Shimmer names the device over every column, which tells its row from a title.
+        if any(devices) and (up > 1 or 2 * sum(map(bool, over[-up])) > len(header)):
             return {i: replace(m, device=names.device_name(devices[i])) for i, m in found.items()}
         return found
     sensors = [meaning for meaning in found.values() if meaning.axis]
@@ -204,6 +211,8 @@ def _with_file_name(head: Head, columns: list[Column]) -> list[Column]:
             kind = unit.kind if unit and sensor != "gravity" else sensor
             meaning = replace(meaning, kind=kind if kind in (*AXES, "gravity") else "axis")
             meaning = replace(meaning, variant=variant)
+        elif meaning.kind == "acc" and names.words(head.file.stem) == "gravity":
+            meaning = replace(meaning, kind="gravity")
         elif device or (meaning.kind == "quat" and not meaning.plain):
             meaning = replace(meaning, variant=variant)
         settled.append(replace(column, meaning=replace(meaning, device=meaning.device or device)))

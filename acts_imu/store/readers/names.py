@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass, replace
@@ -10,26 +11,28 @@ from acts_imu.model.channels import AXES, Channel, placement
 from acts_imu.store.readers import units
 from acts_imu.store.readers.series import Variant
 
+XSENS_TICKS = "SampleTimeFine"
 _SENSORS = {
-    "acc": "acc|accl|acce|accel|accelerometers?|accelerations?",
-    "gyr": "gyr|gyro|gyroscopes?|angular ?(velocity|vel|rate|speed)|ang ?vel|rotation ?rate",
-    "mag": "mag|magn|magnet|magnetometers?|magnetic( ?field)?",
-    "quat": "quat|quaternions?|orientation|attitude|rotation ?vector|element",
+    "acc": "acc|accl|acce|accel|accelerometers?|accelerations?|加速度",
+    "gyr": "gyr|gyro|gyroscopes?|angular ?(velocity|vel|rate|speed)|ang ?vel|rotation ?rate|角速度",
+    "mag": "mag|magn|magnet|magnetometers?|magnetic( ?field)?|磁场",
+    "quat": "quat|quaternions?|orientation|attitude|rotation ?vector|element|四元数",
     "gravity": "grav|gravity( acc(eleration)?)?",
     "emg": "s?emg",
 }
 # These name a sensor only when the axis follows at once: ax, gy, AsZ, q0.
 _LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "as": "gyr", "m": "mag", "h": "mag", "q": "quat"}
 _VARIANTS = {
-    Variant.FREE: "free|linear|lin|user|earth",
-    Variant.SECOND: "wr|wide ?range|high ?g|uncalibrated|alt",
+    Variant.FREE: "free|linear|lin|user",
+    Variant.EARTH: "earth",
+    Variant.SECOND: "wr|wide ?range|high ?g|hr|uncalibrated|alt|mpu|mpl",
     Variant.RAW: "raw|uncal",
     Variant.BEST: "total|ln|low ?noise",
 }
-_FILLER = "axis|cal|calibrated|im|data|value|values|motion|q|rotation|accelerometer"
+_FILLER = r"axis|cal|calibrated|im|data|values?|motion|q|rotation|madge|\ddof|\d+bit|field"
 _DERIVED = (
     "bias|std|sd|var|mean|avg|min|max|offset|norm|accuracy|error|err|cov|covariance|jerk|range|"
-    "euler|angle|angular|inc|delta|pos|position"
+    r"euler|angle|angular|inc|delta|pos|position|status\d?"
 )
 _TIME = "time( ?stamps?)?|date ?time|epoch|unix|elapsed|utc|zeit|tijd|temps|tiempo|时间"
 _SHORT_TIME = "t|ts|s|sec|secs|seconds|ms|millis|milliseconds|micros|nanos|stamp"
@@ -54,15 +57,20 @@ def words(text: str) -> str:
 
 
 def device_name(text: str) -> str:
-    return words(_BRACKETS.sub(" ", text)).replace(" ", "_")
+    return words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", text))).replace(" ", "_")
 
 
+@functools.lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning | None:
     name = unicodedata.normalize("NFKC", name).strip()
     if len(name) > 200:
         return None
     channel = Channel.parse(name)
-    if channel and name == channel.name and _variant(words(channel.device))[1]:
+    if (
+        channel
+        and name == channel.name
+        and not re.fullmatch("|".join(_VARIANTS.values()), channel.device)
+    ):
         return Meaning(channel.sensor, channel.device, channel.axis, plain=True)
     labels = [label for label in _BRACKETS.findall(name) if label.strip()]
     text = words(_BRACKETS.sub(" ", name))
@@ -80,13 +88,16 @@ def _clock(text: str) -> Meaning | None:
         return Meaning("date")
     if re.fullmatch(r"(device|sensor|imu) ?(name|id)|device|address|设备名称", text):
         return Meaning("device")
-    if re.match(r"utc (?!time)|.*\b(zone|delta|diff|step|to)\b", text):
+    if re.fullmatch("sample ?time ?fine", text):
+        return Meaning("time", unit=XSENS_TICKS)
+    # WitMotion's chip time is never set, and stands still for many rows.
+    if re.match(r"utc (?!time)|.*\b(zone|delta|diff|step|to|chip)\b", text):
         return None
     match = re.search(rf"\b({_TIME})\b|^({_SHORT_TIME})\b(?= \w?s$|$)", text)
     if not match:
         return None
     unit = next((word for word in reversed(text.split()) if units.find("time", word)), "")
-    return Meaning("time", device_name(text[: match.start()]), unit=unit)
+    return Meaning("time", device_name(text[: match.start()]), unit=unit, variant=_variant(text)[0])
 
 
 def _sensor(text: str) -> Meaning | None:
@@ -105,7 +116,8 @@ def _sensor(text: str) -> Meaning | None:
     unit = next((after[i:] for i in range(len(after)) if units.find(kind, "".join(after[i:]))), [])
     # A number after the sensor repeats the device's, as in `Sensor 1: Acc 1.X`.
     after = [w for w in after[: len(after) - len(unit)] if not (before and w.isdigit())]
-    device = "_".join(word for word in before + after if not re.fullmatch(_FILLER, word))
+    filler = f"{_FILLER}|{_SENSORS[kind]}"
+    device = "_".join(word for word in before + after if not re.fullmatch(filler, word))
     device = f"imu{device}" if device.isdigit() else device
     return Meaning(kind, device, axis, " ".join(unit), variant) if axis else None
 
@@ -118,13 +130,24 @@ def _unglued(text: str) -> str:
     return " ".join(re.sub(r"\bq(\d)\b", r"q \1", spaced).split())
 
 
-def _variant(text: str) -> tuple[Variant, str]:
-    """The variant that the words name, and the other words."""
-    found = Variant.USUAL
-    for variant, pattern in _VARIANTS.items():
-        text, count = re.subn(rf"\b({pattern})\b", "", text)
-        if count and (found == Variant.USUAL or variant == Variant.RAW):
-            found = variant
+def _variant(text: str, *, anywhere: bool = True) -> tuple[Variant, str]:
+    """The variant that the words name, and the other words.
+
+    `user` or `free` counts only right beside the sensor, and in a file's name so does any word.
+    """
+    found, sensor = Variant.USUAL, "|".join(_SENSORS.values())
+    for variant, word in _VARIANTS.items():
+        pattern = rf"\b(?:{word})\b"
+        if not anywhere or variant in (Variant.FREE, Variant.EARTH):
+            beside = rf"\b(?:{sensor}) {pattern}(?! [a-z]{{2}}| ?\d)"
+            pattern = rf"^{pattern}( [xyz])?$|{pattern}(?= (?:{sensor})\b)|{beside}"
+        if match := re.search(pattern, text):
+            text = (
+                text[: match.start()]
+                + re.sub(rf"\b(?:{word})\b", "", match[0])
+                + text[match.end() :]
+            )
+            found = variant if found == Variant.USUAL or variant == Variant.RAW else found
     return found, " ".join(text.split())
 
 
@@ -158,14 +181,15 @@ def _by_letters(text: str, variant: Variant) -> Meaning | None:
         return None
     kind = _LETTERS[match[2]]
     axis = _take_axis(kind, [], [match[3]])
-    if not axis or (match[4] and not units.find(kind, match[4])):
+    derived = re.search(rf"\b({_DERIVED})$", match[1] or "")
+    if derived or not axis or (match[4] and not units.find(kind, match[4])):
         return None
     return Meaning(kind, device_name(match[1] or ""), axis, match[4] or "", variant)
 
 
 def sensor_in(stem: str) -> tuple[str | None, Variant]:
     """The sensor that a file is named after, if any, and its variant."""
-    variant, text = _variant(_unglued(words(stem)))
+    variant, text = _variant(_unglued(words(stem)), anywhere=False)
     found = _sensor_word(text)
     if found:
         return found[0], variant

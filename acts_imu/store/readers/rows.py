@@ -1,4 +1,4 @@
-"""The body of a table, block by block: pyarrow for clean text, and Python for what it refuses."""
+"""The body of a table, block by block: fast parsers for clean text, and Python for the rest."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from acts_imu.store.readers import text
 from acts_imu.store.readers.header import Head, split
 
 MOST_DAMAGED = 0.2  # share of rows; past this the layout was misunderstood, not the odd line hurt
+LARGE_BYTES = 10**8  # from here on, numba is worth its import
 Block = dict[int, "np.ndarray | pa.Array"]  # by column
 
 
@@ -68,15 +69,31 @@ class Body:
     def _quickly(self, lines: bytes) -> Block | None:
         first = lines[: text.MAX_LINE_BYTES].splitlines()[0].decode(errors="replace")
         width = len(next(split([first], self.head.delimiter)))
-        quoted = b'"' in lines
         if width < self._needed or (width != self._usual and not self.ragged):
             return None
+        block = self._by_numba(lines, width) or self._by_pyarrow(lines, width)
+        if block and np.isnan(block[self.numeric[-1]]).any():
+            blank = rb'(?m)^[ "' + re.escape(self.head.delimiter.encode()) + rb"]+\r?$"
+            if all(np.isnan(block[i]).any() for i in self.numeric) and re.search(blank, lines):
+                return None  # a row of bare separators is no sample
+        return block
+
+    def _by_numba(self, lines: bytes, width: int) -> Block | None:
+        if self.textual or self.head.file.size < LARGE_BYTES:
+            return None
+        from acts_imu.store.readers.digits import parse
+
+        values = parse(lines, self.numeric, width, self.head.delimiter, self.head.numbers.decimal)
+        return None if values is None else dict(zip(self.numeric, values))
+
+    def _by_pyarrow(self, lines: bytes, width: int) -> Block | None:
+        quoted = b'"' in lines
         types = {str(i): pa.float64() for i in self.numeric}
         types |= {str(i): pa.string() for i in self.textual}
         try:
             table = csv.read_csv(
                 pa.BufferReader(lines),
-                csv.ReadOptions(column_names=list(map(str, range(width)))),
+                csv.ReadOptions(column_names=list(map(str, range(width))), block_size=2**19),
                 csv.ParseOptions(
                     delimiter=self.head.delimiter, quote_char='"' if quoted else False
                 ),

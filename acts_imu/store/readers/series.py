@@ -23,7 +23,8 @@ class Variant(IntEnum):
     USUAL = 1
     SECOND = 2  # wide-range, high-g or uncalibrated
     FREE = 3  # without gravity
-    RAW = 4  # counts
+    EARTH = 4  # without gravity, and turned to the earth's axes
+    RAW = 5  # counts
 
 
 class NotARecordingError(InputError):

@@ -10,10 +10,13 @@ import pyarrow as pa
 from acts_imu.model.errors import InputError
 from acts_imu.store.readers import dates, units
 from acts_imu.store.readers.header import Column, Head
+from acts_imu.store.readers.names import XSENS_TICKS
 from acts_imu.store.readers.options import ReadOptions
 from acts_imu.store.readers.rows import Block
+from acts_imu.store.readers.series import Variant
 
 HOUR_S = 3600
+SHIMMER_TICKS_HZ = 32_768
 UNIX_S = (9e8, 4.2e9)  # 1998 to 2103
 EXCEL_DAYS = (35_000, 75_000)  # the same years, as a spreadsheet counts them
 EXCEL_DAYS_AT_EPOCH = 25_569
@@ -53,7 +56,7 @@ class Stamps:
         rate_hz: float | None,
         options: ReadOptions,
     ) -> None:
-        self._name, self._column, self._date = head.file.name, column, date
+        self._name, self.column, self._date = head.file.name, column, date
         self._rate_hz, self._given_unit = rate_hz, options.time_unit
         self._text = dates.ClockText(head.description) if is_text(head, column) else None
         self._scale = self._step = self._added = 0.0
@@ -72,7 +75,7 @@ class Stamps:
         return self._text.doubt if self._text else None
 
     def seconds(self, block: Block) -> np.ndarray:
-        cells = block[self._column.index]
+        cells = block[self.column.index]
         if self._text and self._date:
             import pyarrow.compute as pc
 
@@ -89,11 +92,15 @@ class Stamps:
         return stamps * self._scale
 
     def _unit_s(self, first: float) -> float:
-        meaning, step = self._column.meaning, self._step
+        meaning, step = self.column.meaning, self._step
         if meaning.kind == "counter":
             return self._by_rate()
-        if meaning.unit.startswith("ticks of "):
-            return float(meaning.unit.split()[-1])
+        if meaning.unit == XSENS_TICKS:
+            return 1e-4 if step * 1e-4 < USUAL_STEP_S[1] / 2 else 1e-6  # MT and DOT
+        if meaning.variant == Variant.RAW and not (
+            self._given_unit or units.find("time", meaning.unit)
+        ):
+            return 1 / SHIMMER_TICKS_HZ
         unit = units.find("time", self._given_unit or meaning.unit)
         for scale in _SCALES:
             usual = not step or USUAL_STEP_S[0] / 30 < step * scale < USUAL_STEP_S[1] * 4
@@ -113,7 +120,7 @@ class Stamps:
         scale = next((scale for scale in _SCALES if step * scale < USUAL_STEP_S[1]), 1.0)
         if scale != 1:
             self.warnings.append(
-                f"{self._name}: '{self._column.name}' has no unit and was read as "
+                f"{self._name}: '{self.column.name}' has no unit and was read as "
                 f"{_SCALES[scale]}, which gives about {1 / (step * scale):.0f} Hz. "
                 "If that is wrong, pass --time-unit."
             )
@@ -121,7 +128,7 @@ class Stamps:
 
     def _by_rate(self) -> float:
         if not self._rate_hz:
-            raise no_rate(self._name, f"'{self._column.name}' only counts the samples")
+            raise no_rate(self._name, f"'{self.column.name}' only counts the samples")
         return 1 / self._rate_hz
 
     def _continued(self, stamps: np.ndarray) -> np.ndarray:
@@ -138,7 +145,7 @@ class Stamps:
         added = np.zeros(len(steps))
         back = np.flatnonzero(steps < -self._step)
         in_seconds = (dates.DAY_S, 2**16 / 1e3, 2**32 / 1e6) if self._scale == 1 else ()
-        counted = self._column.meaning.kind == "counter"
+        counted = self.column.meaning.kind == "counter"
         for wrap in sorted(in_seconds or WRAPS, reverse=True) if len(back) else ():
             # A wide counter may wrap within a gap: a reset seldom comes so near its top.
             wide = wrap >= 2**31 or (counted and wrap == 2**16)
@@ -146,7 +153,7 @@ class Stamps:
             forward = steps[back] + wrap
             added[back[(forward > 0) & (forward < reach) & (before[back] < wrap)]] = wrap
         if added.any() and not self.notes:
-            self.notes.append(f"{self._name}: '{self._column.name}' wraps around, and was unwound.")
+            self.notes.append(f"{self._name}: '{self.column.name}' wraps around, and was unwound.")
         return added
 
     def _clock_changes(self, before: np.ndarray, steps: np.ndarray) -> np.ndarray:

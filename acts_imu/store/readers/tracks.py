@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -47,16 +47,16 @@ class Track:
     def has(self, sensor: str) -> bool:
         return any(channel.sensor == sensor for channel in self.columns)
 
-    def renamed(self, name_of: Callable[[str], str]) -> Track:
+    def renamed(self, names: Mapping[str, str]) -> Track:
         def moved(channel: Channel) -> Channel:
-            return channel._replace(device=name_of(channel.device))
+            return channel._replace(device=names.get(channel.device, channel.device))
 
         return replace(
             self,
             columns={moved(channel): index for channel, index in self.columns.items()},
             units={moved(channel): unit for channel, unit in self.units.items()},
             variants={moved(channel): variant for channel, variant in self.variants.items()},
-            gravity_removed=frozenset(map(name_of, self.gravity_removed)),
+            gravity_removed=frozenset(names.get(d, d) for d in self.gravity_removed),
         )
 
 

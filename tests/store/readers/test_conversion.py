@@ -53,7 +53,7 @@ def test_an_unknown_gyroscope_at_rest_needs_the_flag(table):
 def test_raw_counts_are_refused(table):
     with pytest.raises(InputError, match="neither g nor m/s²"):
         table(TRUE * IN_G * np.repeat([16384, 1], 3))
-    with pytest.raises(InputError, match="neither rad/s nor deg/s"):
+    with pytest.raises(InputError, match="too large for rad/s or deg/s"):
         table(TRUE * IN_DEG * np.repeat([1, 16.4], 3))
 
 
