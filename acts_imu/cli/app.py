@@ -3,6 +3,7 @@ so that `--help` stays quick."""
 
 from __future__ import annotations
 
+import logging
 import sys
 import warnings
 from typing import Annotated
@@ -58,9 +59,17 @@ def _acts(
     """Find every execution of a task in days of inertial recording, and measure it."""
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Wrong input ends it with one message and status 2."""
     said: set[str] = set()
+    notices = logging.getLogger("acts_imu")
+    notices.setLevel(logging.INFO)
+    notices.handlers = [_Notices()]
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in said:

@@ -1,3 +1,135 @@
+"""`acts search`"""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from acts_imu.cli.options import DEFAULT_LIBRARY, Force, Json, Library, RecordingPath
+from acts_imu.cli.output import progress_bar, say, show
+from acts_imu.cli.reading import Reading, with_reading
+from acts_imu.model.errors import InputError
+
 app = typer.Typer()
+PANEL = "How to score"
+
+
+@app.command()
+@with_reading
+def search(
+    recording: RecordingPath,
+    reading: Reading,
+    task: Annotated[
+        list[str] | None,
+        typer.Option("--task", metavar="NAME", help="Report only this task. May be repeated."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "-o",
+            "--out",
+            metavar="FILE",
+            help="Write the events: .tsv, .csv, .json, .eaf (ELAN), .boris or .txt (Audacity).",
+        ),
+    ] = None,
+    library: Library = DEFAULT_LIBRARY,
+    sensitivity: Annotated[
+        str,
+        typer.Option(metavar="low|normal|high", help="Fewer false alarms, or fewer misses."),
+    ] = "normal",
+    near_misses: Annotated[
+        bool, typer.Option("--near-misses", help="Also list what came just under the threshold.")
+    ] = False,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="robust; lemmens, as published; or resultants, which no rotation affects.",
+            rich_help_panel=PANEL,
+        ),
+    ] = "robust",
+    match: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHAT",
+            help="complete, phases, or both (the default; for lemmens it is complete).",
+            rich_help_panel=PANEL,
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SCORE", help="In place of each template's own.", rich_help_panel=PANEL
+        ),
+    ] = None,
+    rivals: Annotated[
+        bool, typer.Option(help="Where tasks overlap, keep the best.", rich_help_panel=PANEL)
+    ] = True,
+    mounting: Annotated[
+        bool, typer.Option(help="Correct for devices that sit otherwise.", rich_help_panel=PANEL)
+    ] = True,
+    scales: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FROM:TO:STEP",
+            help="Durations to try, over the template's. By default 0.6:1.4:0.05.",
+            rich_help_panel=PANEL,
+        ),
+    ] = None,
+    fft: Annotated[
+        str | None, typer.Option(metavar="fftw|scipy", help="Which FFT.", rich_help_panel=PANEL)
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="All cores by default.", rich_help_panel=PANEL)
+    ] = None,
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Find every execution of the library's tasks in a recording."""
+    from acts_imu.engine.searching import search
+    from acts_imu.store.events import write_events
+    from acts_imu.store.files import check_output
+    from acts_imu.store.sources import open_recording
+
+    if out:
+        check_output(out, recording, library, force=force)
+    with progress_bar("Searching") as progress:
+        events = search(
+            open_recording(recording, reading),
+            library,
+            tasks=task,
+            method=method,
+            match=match,
+            sensitivity=sensitivity,
+            threshold=threshold,
+            rivals=rivals,
+            mounting=mounting,
+            scales=None if scales is None else _grid(scales),
+            near_misses=near_misses,
+            fft=fft,
+            threads=threads,
+            progress=progress,
+        )
+    if out:
+        write_events(events, out)
+    if as_json or not out:
+        shown = "onset", "clock_time", "duration", "trial_type", "score", "scale", "near_miss"
+        show(events, as_json=as_json, on_terminal=shown)
+    counts = Counter(
+        events["trial_type"][~events["near_miss"]] if near_misses else events["trial_type"]
+    )
+    say(f"Found {', '.join(f'{n} × {name}' for name, n in sorted(counts.items())) or 'nothing'}.")
+
+
+def _grid(text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return [float(part) for part in text.split(",")]
+        first, last, step = map(float, text.split(":"))
+        count = int((last - first) / step + 1e-6) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if not 0 < count <= 200:
+        raise InputError(f"--scales {text}: not a grid of up to 200. Write it as 0.6:1.4:0.05.")
+    return [first + i * step for i in range(count)]

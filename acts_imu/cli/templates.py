@@ -1,3 +1,221 @@
+"""`acts build-template`, `merge-templates` and `templates`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from acts_imu.cli.evaluation import Offset
+from acts_imu.cli.options import DEFAULT_LIBRARY, Force, Json, Library
+from acts_imu.cli.output import say, show
+from acts_imu.cli.reading import Reading, with_reading
+
 app = typer.Typer()
+ON_TERMINAL = "task", "repetitions", "duration_s", "phases", "likeness", "threshold", "cycle_s"
+
+
+@app.command("build-template")
+@with_reading
+def build_template(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FOLDER...",
+            help="A task's folder: a recording for each repetition, or one that holds them all.",
+        ),
+    ],
+    reading: Reading,
+    repetitions: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="How many a single recording holds, if you know."),
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(metavar="TASK", help="Name the task; by default the folder does.")
+    ] = None,
+    events: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Cut at these events (TSV, ELAN, BORIS, Audacity)."),
+    ] = None,
+    offset: Offset = 0.0,
+    cyclic: Annotated[
+        bool | None,
+        typer.Option(
+            "--cyclic/--no-cyclic",
+            help="Report bouts and cycles. By default the repetitions decide.",
+        ),
+    ] = None,
+    background: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="RECORDING", help="Learn from movement that does not hold the task."),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the cuts and the Gaussians.")
+    ] = None,
+    library: Library = DEFAULT_LIBRARY,
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Make a template from a few repetitions of a task, and keep it in the library."""
+    from acts_imu.store.events import read_events
+    from acts_imu.store.files import check_output
+    from acts_imu.store.library import add_templates, check_free, read_library
+    from acts_imu.store.sources import open_recording
+    from acts_imu.templates.building import build
+    from acts_imu.templates.gathering import gather, name_tasks
+    from acts_imu.templates.overview import describe, warn_of_twins
+
+    cuts = read_events(events, offset_s=offset) if events else None
+    tasks = name_tasks(folders, name, cuts)
+    existing = read_library(library) if library.exists() else {}
+    if not force:
+        check_free(existing, tasks, library)
+    if plot:
+        check_output(plot, *folders, events, library, force=force)
+    backgrounds = [open_recording(path, reading) for path in background or ()]
+    builds = []
+    for task, folder in tasks.items():
+        gathered = gather(folder, task, repetitions, cuts, reading)
+        if gathered.session and repetitions is None and cuts is None:
+            say(
+                f"{folder}: found {len(gathered.cuts)} repetitions. If that is wrong, pass --repetitions N."
+            )
+        template = build(gathered.repetitions, task, cyclic, backgrounds)
+        builds.append((template, gathered.session, gathered.cuts))
+    built = {template.name: template for template, _, _ in builds}
+    if plot:
+        from acts_imu.report.plots import save_building
+
+        save_building(builds, plot)
+    add_templates(built, library, force=force)
+    warn_of_twins(existing | built, built)
+    show(describe(built.values()), as_json=as_json, on_terminal=ON_TERMINAL)
+
+
+@app.command("merge-templates")
+def merge_templates(
+    libraries: Annotated[
+        list[Path], typer.Argument(metavar="LIBRARY...", help="One for each person.")
+    ],
+    library: Library = DEFAULT_LIBRARY,
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Make generic templates from several people's, and keep them in the library."""
+    from acts_imu.store.library import add_templates
+    from acts_imu.templates.merging import merge_templates
+    from acts_imu.templates.overview import describe
+
+    merged = merge_templates(libraries)
+    add_templates(merged, library, force=force)
+    show(describe(merged.values()), as_json=as_json, on_terminal=(*ON_TERMINAL, "people"))
+
+
+templates = typer.Typer(invoke_without_command=True)
+app.add_typer(templates, name="templates")
+Task = Annotated[str, typer.Argument(metavar="TASK")]
+OwnLibrary = Annotated[
+    Path | None, typer.Option("--library", metavar="FILE", help="The template library.")
+]
+
+
+@templates.callback()
+def _templates(
+    context: typer.Context, library: Library = DEFAULT_LIBRARY, as_json: Json = False
+) -> None:
+    """List, show, rename, mirror or remove templates."""
+    context.obj = library
+    if context.invoked_subcommand is None:
+        list_templates(context, library, as_json)
+
+
+@templates.command("list")
+def list_templates(
+    context: typer.Context, library: OwnLibrary = None, as_json: Json = False
+) -> None:
+    """A row for each template. This is what `acts templates` does on its own."""
+    from acts_imu.store.library import read_library
+    from acts_imu.templates.overview import describe
+
+    table = describe(read_library(library or context.obj).values())
+    show(table, as_json=as_json, on_terminal=ON_TERMINAL)
+
+
+@templates.command("show")
+def show_template(
+    context: typer.Context,
+    task: Task,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it.")] = None,
+    library: OwnLibrary = None,
+    as_json: Json = False,
+) -> None:
+    """The phases and repetitions of one template."""
+    from acts_imu.store.files import check_output
+    from acts_imu.store.library import read_template
+    from acts_imu.templates.overview import describe_parts
+
+    template = read_template(library or context.obj, task)
+    say(f"{task}: threshold {template.threshold:.2f}, on {', '.join(template.devices)}.")
+    show(describe_parts(template).assign(task=task), as_json=as_json)
+    if plot:
+        from acts_imu.report.plots import save_building
+
+        check_output(plot)
+        save_building([(template, None, [])], plot)
+
+
+@templates.command()
+def rename(
+    context: typer.Context,
+    task: Task,
+    new: Annotated[str, typer.Argument(metavar="NEW")],
+    library: OwnLibrary = None,
+    force: Force = False,
+) -> None:
+    """Give a template another name."""
+    from acts_imu.store.library import check_free, check_tasks, editing
+
+    path = library or context.obj
+    with editing(path, must_exist=True) as held:
+        check_tasks(held, [task], path)
+        if not force:
+            check_free(held, [new], path)
+        held[new] = replace(held.pop(task), name=new)
+    say(f"Renamed '{task}' to '{new}'.")
+
+
+@templates.command()
+def mirror(
+    context: typer.Context,
+    task: Task,
+    new: Annotated[str | None, typer.Argument(metavar="[NEW]")] = None,
+    axis: Annotated[
+        str, typer.Option(metavar="x|y|z", help="The device axis that a mirror reverses.")
+    ] = "y",
+    library: OwnLibrary = None,
+    force: Force = False,
+) -> None:
+    """Add the same task for the other arm."""
+    from acts_imu.store.library import add_templates, read_template
+    from acts_imu.templates.merging import mirror_template
+
+    path = library or context.obj
+    mirrored = mirror_template(read_template(path, task), name=new, axis=axis)
+    add_templates(mirrored, path, force=force)
+    say(f"Added '{mirrored.name}', on {', '.join(mirrored.devices)}.")
+
+
+@templates.command()
+def remove(
+    context: typer.Context,
+    tasks: Annotated[list[str], typer.Argument(metavar="TASK...")],
+    library: OwnLibrary = None,
+) -> None:
+    """Take templates out of the library, for good."""
+    from acts_imu.store.library import check_tasks, editing
+
+    path = library or context.obj
+    with editing(path, must_exist=True) as held:
+        for task in set(check_tasks(held, tasks, path)):
+            del held[task]
+    say(f"Removed {', '.join(map(repr, tasks))}.")

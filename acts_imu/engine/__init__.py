@@ -1,1 +1,5 @@
-"""The search."""
+"""The search: FFT and numba correlation, scales, peaks, phase chains, rivals and mounting."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

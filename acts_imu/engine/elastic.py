@@ -1,0 +1,195 @@
+"""The complete task and its sub-phases together.
+
+The complete task nominates candidates. Each is then lined up with the kernel row by row, so that
+every phase takes its own tempo, and scored on how it looks once lined up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from acts_imu.engine.hits import Hit
+from acts_imu.engine.scanning import POSTURE_WEIGHT, VARIANCE_FLOOR, RobustScanner, peaks
+from acts_imu.engine.warping import MOST_ROWS, cheapest_path, distances
+from acts_imu.signals.compiled import compiled
+from acts_imu.signals.resampling import resize
+
+STRIDE = 2  # 8 Hz still holds all that a 2.5 Hz low-pass leaves
+ENERGY_KEPT = 0.97
+NOMINATING_SHARE = 0.5  # of the score that a hit needs: lining up seldom doubles a score
+CONTEXT = 1 / 3  # of a candidate's length, to each side, in which its path may lie
+LONGEST_PAUSE = 2.5  # in lengths of the task
+PAUSE_PENALTY = 0.04  # off the score, for needing a pause at all
+UNRELATED_PENALTY = 0.15  # off the score, for unrelated movement as long as the task
+MISSING_PENALTY = 0.4  # off the score, times the share of the task that a missing phase is
+LARGEST_MISSING = 0.3  # share of the task, by time or by energy
+SLOPE_WEIGHT = 0.25
+GROUP = 1
+
+
+class Elastic:
+    def __init__(
+        self, kernel: np.ndarray, borders: np.ndarray, scales: Sequence[float], backend: str
+    ) -> None:
+        self.kernel, self.borders = kernel, borders
+        self.scanner = RobustScanner(kernel, scales, backend, STRIDE, ENERGY_KEPT)
+        coarse = resize(kernel, min(len(kernel), MOST_ROWS))
+        self.centred = (coarse - coarse.mean(axis=0)).astype(np.float32)
+        self.cuts = np.round(borders * len(kernel)).astype(int)
+        self.phase_of_row = np.searchsorted(borders, np.linspace(0, 1, len(coarse)), "right") - 1
+        self.phase_of_row[-1] = len(borders) - 2
+        self.spans = self._spans()
+
+    def _spans(self) -> list[tuple[int, int, float]]:
+        """The runs of phases that may stand for the task, as borders, each with its penalty."""
+        count, energy = len(self.borders) - 1, (self.centred**2).sum(axis=1) + 1e-30
+        spans = [(0, count, 0.0)]
+        for first, last in ((1, count), (0, count - 1), (1, count - 1)):
+            left_out = (self.phase_of_row < first) | (self.phase_of_row >= last)
+            share = max(left_out.mean(), energy[left_out].sum() / energy.sum())
+            if last - first >= 2 and share <= LARGEST_MISSING * (count - last + first):
+                spans.append((first, last, MISSING_PENALTY * float(share)))
+        return spans
+
+    def find(self, values: np.ndarray, least: float, most: int | None) -> list[Hit]:
+        gate = NOMINATING_SHARE * least
+        scan = self.scanner.scan(np.ascontiguousarray(values[::STRIDE]), gate)
+        hits = []
+        for peak in peaks(scan.score, gate, len(self.kernel) // (3 * STRIDE), most):
+            start, length = STRIDE * peak, STRIDE * (int(scan.length[peak]) - 1) + 1
+            hit = self.line_up(values, start, length)
+            hits.append(hit)
+            if most is None and (side := self._half_that_fits(values, hit, least)):
+                hits.append(self._with_pause(values, hit, side))
+        return [hit for hit in hits if hit.score >= least]
+
+    def line_up(self, values: np.ndarray, start: int, length: int) -> Hit:
+        """The best path near a window."""
+        rows = len(self.centred)
+        steps = np.arange(-round(CONTEXT * rows), rows + round(CONTEXT * rows))
+        grid = start + steps * ((length - 1) / (rows - 1))
+        level = values[start : start + length].mean(axis=0)
+        path = cheapest_path(distances(self.centred, gather(values, grid) - level))
+        return self._hit(values, grid[path], start)
+
+    def _hit(self, values: np.ndarray, path: np.ndarray, anchor: float) -> Hit:
+        if len(path) != len(self.kernel):
+            path = resize(path, len(self.kernel))
+        window, cuts = gather(values, path), self.cuts
+        score, first, last = max(
+            (likeness(window[cuts[a] : cuts[b]], self.kernel[cuts[a] : cuts[b]]) - penalty, a, b)
+            for a, b, penalty in self.spans
+        )
+        borders = np.full(len(cuts), np.nan)
+        borders[first:last], borders[last] = path[cuts[first:last]], path[cuts[last] - 1] + 1
+        return Hit(score, float(borders[first]), float(borders[last]), anchor, borders, path)
+
+    def _half_that_fits(self, values: np.ndarray, hit: Hit, least: float) -> int:
+        """1 if the first half of a hit fits and the rest may come later, -1 for the reverse."""
+        window, half = gather(values, hit.path), len(self.kernel) // 2
+        head = likeness(window[:half], self.kernel[:half])
+        tail = likeness(window[half:], self.kernel[half:])
+        if max(head, tail) < least or min(head, tail) > 0.9 * max(head, tail):
+            return 0
+        return 1 if head > tail else -1
+
+    def _with_pause(self, values: np.ndarray, hit: Hit, side: int) -> Hit:
+        """Keep one end of a hit and look further for the other. In between, the path may dwell
+        on anything like the phase it is in (a long sip, more cuts), or briefly on anything."""
+        rows, half = len(self.centred), len(self.kernel) // 2
+        fitting = slice(0, half) if side > 0 else slice(half, None)
+        level = (gather(values, hit.path[fitting]) - self.kernel[fitting]).mean(axis=0)
+        level += self.kernel.mean(axis=0)
+        steps = np.arange(-(rows // 4), round((1 + LONGEST_PAUSE) * rows))
+        grid = (
+            (hit.path[0] + steps * len(self.kernel) / rows)
+            if side > 0
+            else (hit.path[-1] - steps[::-1] * len(self.kernel) / rows)
+        )
+        costs = distances(self.centred, gather(values, grid) - level)
+        starts = np.searchsorted(self.phase_of_row, np.arange(len(self.borders)))
+        nearest = [costs[max(a - 1, 0) : b + 1].min(axis=0) for a, b in pairwise(starts)]
+        passing = np.minimum(nearest, 1, dtype=np.float32)
+        if side > 0:
+            costs[0, rows // 2 :] = np.inf
+        else:
+            costs[-1, : -(rows // 2)] = np.inf
+        path = cheapest_path(
+            costs, (passing * np.float32(0.25) + np.float32(0.01), self.phase_of_row)
+        )
+        passed = sum(
+            passing[self.phase_of_row[j + 1], path[j] + 1 : path[j + 1]].sum()
+            for j in np.flatnonzero(np.diff(path) > 3)
+        )
+        found = self._hit(values, grid[path], hit.anchor)
+        penalty = PAUSE_PENALTY + UNRELATED_PENALTY * float(passed) / rows
+        return found._replace(score=found.score - penalty, strained=True)
+
+
+def likeness(window: np.ndarray, kernel: np.ndarray) -> float:
+    """How alike two (row, channel) arrays are that have been lined up: at most 1.
+
+    Each channel is correlated on its own and counts by its amplitude in the kernel, so that the
+    one large swing that many tasks share cannot carry the score. The slopes add the fine detail.
+    The floor and the posture term are those of the complete task's score.
+    """
+    return _likeness(window, kernel, SLOPE_WEIGHT, POSTURE_WEIGHT, VARIANCE_FLOOR, GROUP)
+
+
+@compiled
+def _likeness(
+    window: np.ndarray, kernel: np.ndarray, slope_weight: float, pw: float, fl: float, group: int
+) -> float:
+    rows, channels = kernel.shape
+    ours, theirs = np.zeros(channels, np.float32), np.zeros(channels, np.float32)
+    for t in range(rows):
+        for c in range(channels):
+            ours[c] += kernel[t, c]
+            theirs[c] += window[t, c]
+    for c in range(channels):
+        ours[c] /= rows
+        theirs[c] /= rows
+    product, energy, variance = np.zeros_like(ours), np.zeros_like(ours), np.zeros_like(ours)
+    for t in range(rows):
+        for c in range(channels):
+            k, w = kernel[t, c] - ours[c], window[t, c] - theirs[c]
+            product[c] += k * w
+            energy[c] += k * k
+            variance[c] += w * w
+    slope_product, slope_energy, slope_variance = np.float32(0), np.float32(0), np.float32(0)
+    later_kernel, later_window = kernel[2:].ravel(), window[2:].ravel()
+    flat_kernel, flat_window = kernel.ravel(), window.ravel()
+    for i in range(len(later_kernel)):
+        k, w = later_kernel[i] - flat_kernel[i], later_window[i] - flat_window[i]
+        slope_product += k * w
+        slope_energy += k * k
+        slope_variance += w * w
+    if slope_energy == 0:
+        return 0.0
+    shape, amplitude, total, posture = 0.0, 0.0, 0.0, 0.0
+    for c in range(channels):
+        if energy[c] > 0:
+            shape += product[c] / np.sqrt(max(variance[c], fl * energy[c]))
+        amplitude += np.sqrt(energy[c])
+        total += energy[c]
+        posture += (ours[c] - theirs[c]) ** 2
+    floored = max(np.float64(slope_variance), fl * slope_energy)
+    slope = slope_product / np.sqrt(slope_energy * floored)
+    mixed = (1 - slope_weight) * shape / amplitude + slope_weight * slope
+    return min(mixed / np.sqrt(1 + pw * rows * posture / total), 1.0)
+
+
+@compiled
+def gather(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`sample_at` for float32 matrices, without its temporaries."""
+    out = np.empty((len(rows), values.shape[1]), np.float32)
+    for i in range(len(rows)):
+        row = min(max(rows[i], 0.0), len(values) - 1.0)
+        below = int(row)
+        above, share = min(below + 1, len(values) - 1), np.float32(row - below)
+        for c in range(values.shape[1]):
+            out[i, c] = values[below, c] + share * (values[above, c] - values[below, c])
+    return out

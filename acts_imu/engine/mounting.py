@@ -1,0 +1,208 @@
+"""Finding out how devices that were put on again now sit.
+
+A sighting that would be a good execution if its devices were turned proposes that turn. The turn
+is taken, for the part of the recording where it helps, only if several other sightings then become
+as good as the repetitions. That repeats until no proposal passes, so that each arm and each
+wearing gets a turn of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from acts_imu.engine.features import Sensor, sensors_of
+from acts_imu.engine.pieces import Piece, Span
+from acts_imu.engine.rotations import angle_deg, best_rotation, turned
+from acts_imu.engine.sightings import FRAME_ROWS, Sighting, breaks, idleness, sight
+from acts_imu.engine.task import Task
+from acts_imu.engine.threads import in_threads
+from acts_imu.model.errors import Progress
+from acts_imu.model.recording import Stream
+
+LEAST_GAIN = 1.5  # in executions that go from the threshold to a typical score
+CHANGE_COST = 0.5  # likewise, for each time that the turn would begin or end in mid-recording
+LEAST_WITNESSES = 3
+WITNESS_STANDING = 0.6
+LEAST_ANGLE_DEG = 8.0  # less is within the error of the fit
+LEAST_SHARE = 0.02  # of a task's movement, for it to say how a device sits
+MOST_PROPOSALS = 8  # tried in a round
+MOST_ROUNDS = 40
+
+Rotations = dict[str, np.ndarray]
+
+
+class Turn(NamedTuple):
+    start: int
+    stop: int
+    rotations: Rotations
+
+
+@dataclass(frozen=True)
+class Mounting:
+    sensors: tuple[Sensor, ...] = ()
+    turns: list[Turn] = field(default_factory=list)  # a later one overrules an earlier one
+
+    def at(self, row: float) -> Rotations:
+        covering = (turn for turn in self.turns if turn.start <= row < turn.stop)
+        return {device: r for turn in covering for device, r in turn.rotations.items()}
+
+    def wearings(self) -> Iterator[Turn]:
+        edges = sorted({edge for turn in self.turns for edge in turn[:2]})
+        return (Turn(start, stop, self.at(start)) for start, stop in pairwise(edges))
+
+    def of(self, device: str) -> Iterator[tuple[int, int, np.ndarray]]:
+        """The stretches in which a device sat otherwise, each with its rotation."""
+        for _, group in groupby(self.wearings(), lambda turn: id(turn.rotations.get(device))):
+            same = list(group)
+            rotation = same[0].rotations.get(device)
+            if rotation is not None and angle_deg(rotation) >= LEAST_ANGLE_DEG:
+                yield same[0].start, same[-1].stop, rotation
+
+    def apply(self, values: np.ndarray, first: int) -> np.ndarray:
+        """Turn rows that begin at `first` back to how the devices sat for the templates."""
+        for start, stop, rotations in self.wearings():
+            rows = slice(max(start - first, 0), max(stop - first, 0))
+            values[rows] = turned(values[rows], self.sensors, rotations)
+        return values
+
+
+def estimate_mounting(
+    coarse: Stream, spans: list[Span], tasks: list[Task], threads: int | None, progress: Progress
+) -> Mounting:
+    unturnable = [Task(t.template, replace(t.scoring, method="resultants")) for t in tasks]
+
+    def look(span: Span) -> tuple[list[Sighting], dict[str, np.ndarray]]:
+        piece = Piece(coarse, span)
+        return [s for pair in zip(tasks, unturnable) for s in sight(piece, *pair)], idleness(piece)
+
+    sightings, idle = [], []
+    for done, (seen, frames) in enumerate(in_threads(look, spans, threads), 1):
+        sightings += seen
+        idle.append(frames)
+        progress(done / len(spans))
+    mounting = Mounting(sensors_of(coarse.channels))
+    if len(sightings) >= LEAST_WITNESSES:
+        rows = np.concatenate(
+            [np.arange(a, b - FRAME_ROWS + 1, FRAME_ROWS) for _, _, a, b in spans]
+        )
+        off = {
+            d: breaks(coarse, rows, np.concatenate([f[d] for f in idle])) for d in coarse.devices
+        }
+        _Jury(sightings, off, len(coarse), mounting).deliberate()
+    return mounting
+
+
+class _Verdict(NamedTuple):
+    gain: float
+    turn: Turn
+    standings: np.ndarray
+
+
+class _Jury:
+    def __init__(
+        self,
+        sightings: list[Sighting],
+        off: dict[str, tuple[np.ndarray, np.ndarray]],
+        rows: int,
+        mounting: Mounting,
+    ) -> None:
+        self.sightings = sorted(sightings, key=lambda s: s.hit.start + s.hit.stop)
+        self.off, self.rows, self.mounting = off, rows, mounting
+        self.middles = np.array([(s.hit.start + s.hit.stop) / 2 for s in self.sightings])
+        self.standings = np.array([s.standing({}) for s in self.sightings])
+        # Sightings of one moment are one witness, whichever tasks they are of.
+        halves = np.array([(s.hit.stop - s.hit.start) / 2 for s in self.sightings])
+        self.moments = np.flatnonzero(np.r_[True, np.diff(self.middles) > halves[1:]])
+        self.own_fits = [self._fitted([s], [1.0]) for s in self.sightings]
+        self.potentials = np.array([s.standing(r) for s, r in zip(self.sightings, self.own_fits)])
+
+    def deliberate(self) -> None:
+        spent = np.zeros(len(self.sightings), bool)
+        for _ in range(MOST_ROUNDS):
+            hope = _merit(self.potentials) - self._best_of_moment()
+            hopeful = np.flatnonzero(~spent & (self.potentials >= WITNESS_STANDING) & (hope > 0.2))
+            if self._by_moment(np.maximum(hope, 0)).sum() < LEAST_GAIN or not len(hopeful):
+                return
+            promise = np.array([self.sightings[i].promise for i in hopeful])
+            tried = hopeful[np.argsort(-(hope[hopeful] + promise))[:MOST_PROPOSALS]]
+            verdict = max(map(self._hear, tried), key=lambda verdict: verdict.gain)
+            if verdict.gain < LEAST_GAIN:
+                return
+            self.mounting.turns.append(verdict.turn)
+            self.standings = verdict.standings
+
+    def _by_moment(self, values: np.ndarray) -> np.ndarray:
+        return np.maximum.reduceat(values, self.moments)
+
+    def _best_of_moment(self) -> np.ndarray:
+        counts = np.diff(np.r_[self.moments, len(self.sightings)])
+        return np.repeat(self._by_moment(_merit(self.standings)), counts)
+
+    @staticmethod
+    def _fitted(sightings: list[Sighting], weights: list[float]) -> Rotations:
+        sums: dict[str, np.ndarray] = {}
+        for sighting, weight in zip(sightings, weights):
+            for device, cross in sighting.crosses.items():
+                if sighting.detector.matcher.pattern.movement[device] >= LEAST_SHARE:
+                    sums[device] = sums.get(device, 0) + weight * cross
+        return {device: best_rotation(cross) for device, cross in sums.items()}
+
+    def _hear(self, proposer: int) -> _Verdict:
+        """Try one sighting's turn, refitted to those that agree with it."""
+        movement = self.sightings[proposer].detector.matcher.pattern.movement
+        lead = max(movement, key=movement.__getitem__)
+        verdict = self._judge(self.own_fits[proposer], lead, self.middles[proposer])
+        for _ in range(2):
+            inside = (verdict.turn.start <= self.middles) & (self.middles < verdict.turn.stop)
+            agreeing = np.flatnonzero(inside & (verdict.standings > -0.3))
+            weights = (verdict.standings[agreeing] + 0.3) ** 2
+            refitted = self._fitted([self.sightings[i] for i in agreeing], weights.tolist())
+            verdict = self._judge(refitted, lead, self.middles[proposer])
+        now = self.mounting.at(self.middles[proposer])
+        changed = {
+            device: rotation
+            for device, rotation in verdict.turn.rotations.items()
+            if angle_deg(rotation @ now.get(device, np.eye(3)).T) >= LEAST_ANGLE_DEG
+        }
+        verdict = self._judge(changed, lead, self.middles[proposer])
+        helped = (verdict.standings >= WITNESS_STANDING) & (verdict.standings > self.standings)
+        return (
+            verdict
+            if self._by_moment(helped).sum() >= LEAST_WITNESSES
+            else verdict._replace(gain=0)
+        )
+
+    def _judge(self, rotations: Rotations, lead: str, row: float) -> _Verdict:
+        """The stretch around a row, between two breaks of the leading device, that gains most."""
+        standings = np.array(
+            [
+                s.standing(self.mounting.at(middle) | rotations)
+                if rotations and potential > -0.3
+                else now
+                for s, middle, potential, now in zip(
+                    self.sightings, self.middles, self.potentials, self.standings
+                )
+            ]
+        )
+        gains = self._by_moment(_merit(standings)) - self._by_moment(_merit(self.standings))
+        rows, lengths = self.off[lead]
+        edges = np.r_[0, rows, self.rows]
+        # Between two sightings, the longest break is the likeliest.
+        costs = np.r_[0, CHANGE_COST * (1 + 0.01 / np.log(2 + lengths)), 0]
+        before = np.r_[0, np.cumsum(gains)][np.searchsorted(self.middles[self.moments], edges)]
+        start = int(np.argmin(np.where(edges <= row, before + costs, np.inf)))
+        stop = int(np.argmax(np.where(edges > row, before - costs, -np.inf)))
+        gain = before[stop] - before[start] - costs[start] - costs[stop]
+        inside = (edges[start] <= self.middles) & (self.middles < edges[stop])
+        turn = Turn(int(edges[start]), int(edges[stop]), rotations)
+        return _Verdict(float(gain), turn, np.where(inside, standings, self.standings))
+
+
+def _merit(standings: np.ndarray) -> np.ndarray:
+    """Squared, so that many look-alikes that scrape past do not outvote a few true executions."""
+    return np.clip(standings, 0, 1) ** 2

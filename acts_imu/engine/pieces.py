@@ -1,0 +1,144 @@
+"""A recording at the low rate of the search, and the overlapping pieces it is searched in."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from acts_imu.engine.elastic import STRIDE
+from acts_imu.engine.features import Sensor, View, channels_of, columns_of, sensors_of
+from acts_imu.engine.hits import Hit
+from acts_imu.engine.matcher import Prepared
+from acts_imu.engine.threads import in_threads
+from acts_imu.model.errors import Progress
+from acts_imu.model.recording import Stream
+from acts_imu.signals.decimation import decimator
+from acts_imu.store.scratch import Scratch
+
+READ_VALUES = 2**21  # read and decimated at a time
+PIECE_ROWS = 2**14  # 17 minutes
+
+
+@contextmanager
+def coarse_copy(
+    stream: Stream,
+    sensors: tuple[Sensor, ...],
+    rate_hz: float,
+    threads: int | None,
+    progress: Progress,
+) -> Iterator[Stream]:
+    """The only pass over the recording itself: later ones read this copy."""
+    chosen, columns = decimator(stream.rate_hz, rate_hz), columns_of(sensors, stream.channels)
+    firsts = np.cumsum([0] + [chosen.length(stop - first) for first, stop, _ in stream.runs()])
+    step = max(int(READ_VALUES / len(stream.channels) / max(chosen.ratio, 1)), 64)
+    jobs = [
+        (first, stop - first, int(to), start, min(start + step, int(end - to)))
+        for (first, stop, _), to, end in zip(stream.runs(), firsts, firsts[1:])
+        for start in range(0, end - to, step)
+    ]
+    with Scratch(int(firsts[-1]), len(columns)) as scratch:
+
+        def copy(job: tuple[int, ...]) -> None:
+            first, rows, to, start, stop = job
+            low, high = chosen.needs(start, stop, rows)
+            values = chosen.apply(stream.read(first + low, first + high), low, start, stop)
+            scratch.write(to + start, values[:, columns])
+
+        for done, _ in enumerate(in_threads(copy, jobs, threads), 1):
+            progress(done / len(jobs))
+        run_rows = tuple(firsts[:-1].tolist())
+        yield Stream(channels_of(sensors), rate_hz, scratch, run_rows, stream.run_onsets_s)
+
+
+Turn = Callable[[np.ndarray, int], np.ndarray]
+Span = tuple[int, int, int, int]  # the rows to read, and within them the rows to report on
+
+
+def spans_of(coarse: Stream, reach: int) -> list[Span]:
+    """Pieces with margins wide enough that a hit does not depend on where they are cut."""
+    margin = -(-reach // STRIDE) * STRIDE
+    step = max(PIECE_ROWS, 4 * margin)
+    return [
+        (
+            max(start - margin, first),
+            min(start + step + margin, stop),
+            start,
+            min(start + step, stop),
+        )
+        for first, stop, _ in coarse.runs()
+        for start in range(first, stop, step)
+    ]
+
+
+class Piece:
+    def __init__(self, coarse: Stream, span: Span, turn: Turn | None = None) -> None:
+        self.first, self.last, self.start, self.stop = span
+        self.channels = coarse.channels
+        self.values = coarse.read(self.first, self.last)
+        if turn:
+            self.values = turn(self.values, self.first)
+        self.sensors = sensors_of(coarse.channels)
+        self.whole = bool(np.isfinite(self.values.sum()))
+        self._prepared: dict[tuple[View, int, int], Prepared] = {}
+
+    def known(self) -> np.ndarray:
+        """(row, sensor)"""
+        return np.isfinite(self.values).reshape(len(self.values), -1, 3).all(axis=2)
+
+    def absences(self) -> Counter[str]:
+        """For each device, how many of the piece's own rows lack one of its sensors."""
+        absent: Counter[str] = Counter()
+        if not self.whole:
+            missing = ~self.known()[self.start - self.first : self.stop - self.first]
+            for sensor, rows in zip(self.sensors, missing.sum(axis=0).tolist()):
+                absent[sensor.device] = max(absent[sensor.device], rows)
+        return absent
+
+    def prepared(self, view: View, start: int, stop: int) -> Prepared:
+        """Computed once for all the tasks that look at it alike."""
+        if (key := (view, start, stop)) not in self._prepared:
+            values = self.values[start:stop]
+            if view.sensors != self.sensors:
+                values = values.take(columns_of(view.sensors, self.channels), axis=1)
+            self._prepared[key] = Prepared.of(values, view)
+        return self._prepared[key]
+
+    def working(
+        self, wanted: tuple[Sensor, ...], reach: int
+    ) -> Iterator[tuple[tuple[Sensor, ...], int, int, np.ndarray | None]]:
+        """For each set of sensors that is at some time all that works: the stretches in which it
+        works, and in which of their rows nothing else does."""
+        present = tuple(sensor for sensor in wanted if sensor in self.sensors)
+        if self.whole or not present:
+            yield present, 0, len(self.values), None
+            return
+        known = self.known()[:, [self.sensors.index(sensor) for sensor in present]]
+        changes = np.r_[0, np.flatnonzero((known[1:] != known[:-1]).any(axis=1)) + 1]
+        for chosen in np.unique(known[changes], axis=0):
+            only = (known == chosen).all(axis=1)
+            sensors = tuple(sensor for sensor, works in zip(present, chosen) if works)
+            for start, stop in stretches_of(known[:, chosen].all(axis=1)):
+                if sensors and len(rows := start + np.flatnonzero(only[start:stop])):
+                    start = -(-max(start, int(rows[0]) - reach) // STRIDE) * STRIDE
+                    stop = min(stop, int(rows[-1]) + reach)
+                    if stop - start > 1:
+                        yield sensors, start, stop, only[start:stop]
+
+    def own(self, hit: Hit) -> Hit | None:
+        """A hit in rows of the whole recording, unless it is a neighbour's to report."""
+        hit = hit.shifted(self.first)
+        if hit.is_bout:
+            hit = hit.within(self.start, self.stop)
+            return hit if hit.stop > hit.start else None
+        return (
+            hit
+            if self.start <= min(max(hit.anchor, self.first), self.last - 1) < self.stop
+            else None
+        )
+
+
+def stretches_of(mask: np.ndarray) -> list[list[int]]:
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()

@@ -1,0 +1,184 @@
+"""The search from end to end."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from acts_imu.engine.coverage import searchable
+from acts_imu.engine.features import sensors_of
+from acts_imu.engine.mounting import Mounting, estimate_mounting
+from acts_imu.engine.pieces import Piece, Span, coarse_copy, spans_of
+from acts_imu.engine.results import events_table, seconds
+from acts_imu.engine.rotations import angle_deg
+from acts_imu.engine.selection import select
+from acts_imu.engine.settings import Scoring, check_choice
+from acts_imu.engine.task import Detection, Task
+from acts_imu.engine.threads import in_threads
+from acts_imu.engine.thresholds import SENSITIVITIES
+from acts_imu.model.errors import InputError, Progress, warn
+from acts_imu.model.recording import Recording, Stream
+from acts_imu.store.library import Templates, as_templates, check_tasks
+from acts_imu.store.sources import Source, open_recording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def search(
+    recording: Source,
+    templates: Templates,
+    *,
+    tasks: str | Iterable[str] | None = None,
+    method: str = "robust",
+    match: str | None = None,
+    sensitivity: str = "normal",
+    threshold: float | None = None,
+    rivals: bool = True,
+    mounting: bool = True,
+    scales: Sequence[float] | None = None,
+    near_misses: bool = False,
+    fft: str | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Every execution of the templates' tasks, as an events table in time order.
+
+    Args:
+        recording: A dataset from `read`, or the path of anything it reads.
+        templates: A template, several, or the path of a library.
+        tasks: Report only these. The other templates still compete as rivals.
+        method: "robust"; "lemmens", as published; or "resultants", which no rotation affects.
+        match: "complete", "phases", or "both" (the default, but for lemmens: "complete").
+        sensitivity: "low" for fewer false alarms, "high" for fewer misses.
+        threshold: The least score for every task, in place of each template's own.
+        rivals: Where tasks of one arm overlap, keep only the best. Not with lemmens.
+        mounting: Detect and undo devices that sit otherwise than they did. Robust only.
+        scales: Durations to try, over the template's. By default 0.6 to 1.4.
+        near_misses: Add what came just under the threshold, marked in a column `near_miss`.
+        fft: "fftw" or "scipy".
+        threads: All cores by default.
+        progress: Called with the share of the work done.
+
+    The table's `attrs` hold the `settings`, and the devices found turned under `mounting`.
+    """
+    scoring = Scoring(
+        method,
+        match or ("complete" if method == "lemmens" else "both"),
+        None if scales is None else tuple(map(float, scales)),
+        fft,
+    )
+    check_choice("sensitivity", sensitivity, tuple(SENSITIVITIES))
+    if threshold is not None and not 0 < threshold <= 1:
+        raise InputError(f"The threshold {threshold} is not a score. Give one above 0, up to 1.")
+    rivals, mounting = rivals and method != "lemmens", mounting and method == "robust"
+    library = as_templates(templates)
+    named = check_tasks(
+        library, [tasks] if isinstance(tasks, str) else list(tasks or ()), templates
+    )
+    recording = open_recording(recording)
+    # All templates take part, also in the mounting, so that naming a task changes no detection.
+    hunts = [Task(template, scoring, sensitivity, threshold) for template in library.values()]
+    hunts = searchable(recording, hunts, named)
+
+    with prepared(recording, hunts, mounting, threads, progress) as day:
+        found = select(find_all(day, hunts), day.coarse, rivals=rivals)
+        wanted = [library[name] for name in named or library]
+        found = [
+            one for one in found if one.task.template in wanted and (one.passes or near_misses)
+        ]
+        events = events_table(found, wanted, day.coarse, recording.motion, recording.start)
+    if near_misses:
+        events["near_miss"] = np.array([not one.passes for one in found], bool)
+    events.attrs["mounting"] = _report_turns(day)
+    events.attrs["settings"] = {
+        "method": method,
+        "match": scoring.match,
+        "sensitivity": sensitivity,
+        "threshold": threshold,
+        "rivals": rivals,
+        "mounting": mounting,
+        "scales": sorted({round(s, 3) for task in hunts for s in task.whole.matcher.scales}),
+    }
+    return events
+
+
+class Day(NamedTuple):
+    """A recording ready to be searched."""
+
+    name: str
+    coarse: Stream
+    spans: list[Span]
+    mounting: Mounting
+    threads: int | None
+    progress: Progress
+
+
+@contextmanager
+def prepared(
+    recording: Recording,
+    tasks: list[Task],
+    mounting: bool = True,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Day]:
+    def stage(start: float, share: float) -> Progress:
+        return lambda done: progress(start + share * done) if progress else None
+
+    rates = {task.template.preparation.rate_hz for task in tasks}
+    if len(rates) > 1:
+        raise InputError("The templates were prepared at different rates. Search them one by one.")
+    used = {sensor for task in tasks for sensor in task.sensors}
+    sensors = tuple(sensor for sensor in sensors_of(recording.motion.channels) if sensor in used)
+    with coarse_copy(recording.motion, sensors, rates.pop(), threads, stage(0, 0.5)) as coarse:
+        spans, turns = spans_of(coarse, max(task.reach for task in tasks)), Mounting()
+        if mounting:
+            turns = estimate_mounting(coarse, spans, tasks, threads, stage(0.5, 0.25))
+        yield Day(recording.name, coarse, spans, turns, threads, stage(0.75, 0.25))
+
+
+def find_all(day: Day, tasks: list[Task]) -> list[Detection]:
+    """Hits and near misses, overlapping as they come."""
+
+    def find(span: Span) -> tuple[list[Detection], Counter[str]]:
+        piece = Piece(day.coarse, span, day.mounting.apply)
+        return [one for task in tasks for one in task.find(piece)], piece.absences()
+
+    found: list[Detection] = []
+    absent: Counter[str] = Counter()
+    for done, (some, rows) in enumerate(in_threads(find, day.spans, day.threads), 1):
+        found += some
+        absent += rows
+        day.progress(done / len(day.spans))
+    for device, count in absent.items():
+        warn(
+            f"{day.name}: {device} drops out for {count / day.coarse.rate_hz:.0f} s. Tasks are "
+            "searched for there with the other sensors, where those saw enough of them."
+        )
+    return found
+
+
+def _report_turns(day: Day) -> list[dict[str, object]]:
+    turns: list[dict[str, object]] = []
+    for device in day.coarse.devices:
+        for start, stop, rotation in day.mounting.of(device):
+            onset, end = seconds(day.coarse, np.array([start, stop]), np.array([start, stop - 1]))
+            angle = round(angle_deg(rotation), 1)
+            turns.append(
+                {
+                    "device": device,
+                    "onset": float(onset),
+                    "duration": float(end - onset),
+                    "angle_deg": angle,
+                }
+            )
+            when = "" if stop - start == len(day.coarse) else f" from {onset:.0f} to {end:.0f} s"
+            warn(
+                f"{day.name}: {device} seems turned by {angle:.0f}°{when}, compared with the "
+                "templates. The search corrected for that; --no-mounting turns this off."
+            )
+    return turns

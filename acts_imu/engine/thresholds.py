@@ -1,0 +1,50 @@
+"""What score counts as the task: worked out from the repetitions alone, never from the day."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acts_imu.engine.settings import Scoring
+
+# threshold = slope x typical score + intercept. Each line is the one with the fewest errors over
+# all the real recordings together (docs/accuracy.md).
+LINES = {
+    "both": (0.8, -0.03),
+    "complete": (0.4, 0.2),
+    "phases": (0.5, 0.05),
+    "rhythm": (0.66, 0.0),
+    "lemmens": (1.5, -0.55),
+}
+LOWEST = 0.25  # anything scores this much somewhere in a day
+LONE_REPETITION = 0.8  # stands in for the typical score when there is no other to score against
+SENSITIVITIES = {"low": 0.35, "normal": 0.0, "high": -0.35}  # in margins above the threshold
+NEAR_MISS = -0.5  # likewise
+
+
+class Level(NamedTuple):
+    threshold: float
+    typical: float  # what a repetition scores against the others
+
+    @property
+    def margin(self) -> float:
+        return max(self.typical - self.threshold, 0.1 * (1 - self.typical), 0.01)
+
+    def standing(self, score: float) -> float:
+        """A score on a scale that all tasks share: 0 at the threshold, 1 when typical."""
+        return (score - self.threshold) / self.margin
+
+    def score_at(self, standing: float) -> float:
+        return self.threshold + standing * self.margin
+
+
+def level_of(left_out: np.ndarray, line: str) -> Level:
+    typical = float(np.median(left_out)) if len(left_out) else LONE_REPETITION
+    slope, intercept = LINES[line]
+    threshold = max(slope * typical + intercept, LOWEST)
+    return Level(threshold, max(typical, threshold + 0.1 * (line != "lemmens")))
+
+
+def line_for(scoring: Scoring) -> str:
+    return "lemmens" if scoring.method == "lemmens" else scoring.match

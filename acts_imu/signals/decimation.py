@@ -1,0 +1,108 @@
+"""From any sampling rate to the low rate of the search, in one pass over the samples."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from acts_imu.signals.compiled import compiled
+from acts_imu.signals.resampling import bridge
+
+OVERSAMPLING = 3  # plain averaging, which is nearly free, goes down to this times the target rate
+PASS_BAND = 7 / 16  # of the lower of the two rates: just under its Nyquist frequency
+REACH = 4  # of the windowed sinc to each side, in samples of the lower rate
+FRACTIONS = 128  # positions between two samples for which the sinc is tabulated
+LONGEST_BRIDGED_S = 0.5  # a longer hole could hide a movement
+LARGEST = 1e6  # no sensor reads this; clipping there keeps squares finite
+
+
+class Decimator:
+    """Output row m lies at m / target_hz seconds from the first input row. Beyond the ends of
+    the input its end values hold. Any range of rows can be computed on its own."""
+
+    def __init__(self, rate_hz: float, target_hz: float) -> None:
+        self.ratio = rate_hz / target_hz
+        self.group = max(1, int(self.ratio / OVERSAMPLING + 1e-6))
+        self.longest_hole = round(LONGEST_BRIDGED_S * rate_hz)
+        width = max(self.ratio / self.group, 1.0)
+        reach = math.ceil(REACH * width - 1e-6)
+        lags = np.arange(1 - reach, reach + 1) - np.linspace(0, 1, FRACTIONS + 1)[:, None]
+        window = np.cos(np.pi / 2 * np.clip(lags / (REACH * width), -1, 1)) ** 2
+        taps = np.sinc(2 * PASS_BAND * lags / width) * window
+        self.taps = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+    def length(self, input_rows: int) -> int:
+        return int((input_rows - 1) / self.ratio + 1e-6) + 1 if input_rows else 0
+
+    def needs(self, start: int, stop: int, input_rows: int) -> tuple[int, int]:
+        """The input rows that output rows `start` to `stop` depend on."""
+        margin = self.taps.shape[1] * self.group + self.longest_hole
+        first = max(int(start * self.ratio) - margin, 0) // self.group * self.group
+        return first, min(int(stop * self.ratio) + margin, input_rows)
+
+    def apply(self, values: np.ndarray, first: int, start: int, stop: int) -> np.ndarray:
+        """Output rows `start` to `stop`, from input that begins at row `first`. Short holes are
+        bridged; longer ones stay NaN, and do not spread."""
+        at = np.arange(start, stop) * self.ratio - first
+        positions = (at - (self.group - 1) / 2) / self.group
+        out = self._filter(values, positions)
+        if np.abs(out).max(initial=0) <= LARGEST:
+            return out
+        missing = ~np.isfinite(values)
+        out = self._filter(np.clip(bridge(values), -LARGEST, LARGEST), positions)
+        nearest = np.clip(np.round(at).astype(np.intp), 0, len(values) - 1)
+        for column in np.flatnonzero(missing.any(axis=0)):
+            out[_in_long_hole(missing[:, column], self.longest_hole)[nearest], column] = np.nan
+        return out
+
+    def _filter(self, values: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        values = np.require(values, np.float32, "CW")
+        if self.group > 1:
+            values = _average(values, self.group)
+        return _interpolate(values, positions, self.taps)
+
+
+@functools.lru_cache(maxsize=32)
+def decimator(rate_hz: float, target_hz: float) -> Decimator:
+    return Decimator(rate_hz, target_hz)
+
+
+def decimate(values: np.ndarray, rate_hz: float, target_hz: float) -> np.ndarray:
+    """A whole (time, channel) array at another rate."""
+    chosen = decimator(rate_hz, target_hz)
+    return chosen.apply(values, 0, 0, chosen.length(len(values)))
+
+
+def _in_long_hole(missing: np.ndarray, longest: int) -> np.ndarray:
+    hole = np.cumsum(~missing)
+    return missing & (np.bincount(hole, missing)[hole] > longest)
+
+
+@compiled
+def _average(values: np.ndarray, group: int) -> np.ndarray:
+    rows, channels = values.shape
+    out = np.zeros(((rows + group - 1) // group, channels), np.float32)
+    share = np.float32(1 / group)
+    for i in range(len(out)):
+        for k in range(group):
+            row = min(i * group + k, rows - 1)
+            for c in range(channels):
+                out[i, c] += share * values[row, c]
+    return out
+
+
+@compiled
+def _interpolate(values: np.ndarray, positions: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    rows, channels = values.shape
+    fractions, width = taps.shape
+    out = np.zeros((len(positions), channels), np.float32)
+    for i in range(len(out)):
+        below = math.floor(positions[i])
+        weights = taps[int((positions[i] - below) * (fractions - 1) + 0.5)]
+        for k in range(width):
+            row, weight = min(max(below + k + 1 - width // 2, 0), rows - 1), weights[k]
+            for c in range(channels):
+                out[i, c] += weight * values[row, c]
+    return out
