@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,7 +31,7 @@ from acts_imu.store.sources import Source, open_recording
 from acts_imu.store.subjects import SubjectSource, read_subject
 
 if TYPE_CHECKING:
-    from acts_imu.model.template import Template
+    from acts_imu.store.library import Templates
 
 ONE_SIDED_RATIO = 2.0  # an arm acts alone if it moves this many times as much as the other
 LABELS = ("quality_note", "active_side", "measured_device")
@@ -42,7 +41,7 @@ def quality(
     recording: Source,
     events: EventsSource,
     *,
-    templates: Mapping[str, Template] | None = None,
+    templates: Templates | None = None,
     calibration: EventsSource | None = None,
     subject: SubjectSource = None,
     affected: str | None = None,
@@ -71,11 +70,7 @@ def quality(
             "name, call it left_wrist or right_wrist; for EMG alone, use `acts usage`."
         )
     if templates is not None:
-        from acts_imu import engine
-
-        table["likeness"] = engine.likeness(opened, table, templates)
-        if unknown := sorted(set(table["trial_type"]) - set(templates)):
-            warn(f"likeness is empty for {', '.join(unknown)}: there is no template of that name.")
+        table["likeness"] = _likeness(opened, table, templates)
     executions = table.index.to_numpy()
     if phases:
         table = _with_phases(table)
@@ -99,6 +94,16 @@ def quality(
         measures["trunk_compensation"] = (moved > trunk_limit_m).astype(float).where(moved.notna())
     _explain(opened.name, measures, arms)
     return _joined(table, measures)
+
+
+def _likeness(recording: Recording, events: pd.DataFrame, templates: Templates) -> np.ndarray:
+    from acts_imu import engine
+    from acts_imu.store.library import as_templates
+
+    library = as_templates(templates)
+    if unknown := sorted(set(events["trial_type"]) - set(library)):
+        warn(f"likeness is empty for {', '.join(unknown)}: there is no template of that name.")
+    return engine.likeness(recording, events, library)
 
 
 def _with_phases(events: pd.DataFrame) -> pd.DataFrame:

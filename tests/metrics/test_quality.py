@@ -10,6 +10,7 @@ from acts_imu.model.channels import Channel
 from acts_imu.model.recording import Recording, Stream
 from acts_imu.simulate.body import Person, arm_devices
 from acts_imu.simulate.script import CALIBRATION, perform, step
+from acts_imu.templates.building import build_template
 
 pytestmark = pytest.mark.filterwarnings("ignore::acts_imu.ActsWarning", "error::RuntimeWarning")
 
@@ -96,6 +97,18 @@ def test_without_placements_the_device_that_moves_most_is_measured(drinks):
     assert "left_sparc" not in table
     with pytest.raises(InputError, match="no motion sensor on an arm"):
         metrics.quality(only(drinks.recording, lambda c: c.device == "trunk"), drinks.events)
+
+
+def test_likeness_is_high_for_the_task_and_empty_without_a_template_or_signal(drinks):
+    lab = perform(["drinking"] * 3, seed=1, devices=["right_wrist"])
+    template = build_template(lab.repetitions("drinking"), name="drinking")
+    left, right = drinks.events[["onset", "duration"]].to_numpy()
+    given = events(right, left, (900, 6), (8, 0), right)
+    given["trial_type"] = ["drinking"] * 4 + ["waving"]
+    with pytest.warns(ActsWarning, match="likeness is empty for waving"):
+        likeness = metrics.quality(drinks.recording, given, templates=[template])["likeness"]
+    assert likeness[0] > 0.8 > likeness[1]
+    assert likeness[2:].isna().all()
 
 
 def test_no_events_give_the_same_columns(drinks):
