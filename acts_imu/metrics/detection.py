@@ -38,7 +38,8 @@ def evaluate(
     Best score first, each detection takes the free true event of its task that it overlaps most,
     if their intersection over union is at least `min_overlap`. A true event without duration is
     hit by a detection that holds it. True events whose `role` is `enrol` or `other` are neither
-    hit nor missed, and those whose `verdict` is `rejected` are not true.
+    hit nor missed, and those whose `verdict` is `rejected` are not true. A row marked
+    `near_miss` is no detection.
 
     `duration_s` is the time searched, for false alarms an hour; by default up to the end of the
     last event. The border errors are mean absolute differences over the hits.
@@ -52,6 +53,7 @@ def evaluate(
         duration_s = float(np.r_[0, _spans(found)[:, 1], _spans(truth)[:, 1]].max())
     elif not 0 < duration_s < math.inf:
         raise InputError(f"The time searched is {duration_s} s. Give a time above 0.")
+    found = found[~_is(found, "near_miss", ("true",))]
     truth = truth[~_is(truth, "verdict", ("rejected",))]
     truth = truth.assign(counted=~_is(truth, "role", UNCOUNTED_ROLES))
     if "score" in found:
