@@ -39,7 +39,7 @@ def evaluate(
     if their intersection over union is at least `min_overlap`. A true event without duration is
     hit by a detection that holds it. True events whose `role` is `enrol` or `other` are neither
     hit nor missed, and those whose `verdict` is `rejected` are not true. A row marked
-    `near_miss` is no detection.
+    `near_miss` is no detection, and is true only if `confirmed`.
 
     `duration_s` is the time searched, for false alarms an hour; by default up to the end of the
     last event. The border errors are mean absolute differences over the hits.
@@ -54,7 +54,8 @@ def evaluate(
     elif not 0 < duration_s < math.inf:
         raise InputError(f"The time searched is {duration_s} s. Give a time above 0.")
     found = found[~_is(found, "near_miss", ("true",))]
-    truth = truth[~_is(truth, "verdict", ("rejected",))]
+    doubtful = _is(truth, "near_miss", ("true",)) & ~_is(truth, "verdict", ("confirmed",))
+    truth = truth[~doubtful & ~_is(truth, "verdict", ("rejected",))]
     truth = truth.assign(counted=~_is(truth, "role", UNCOUNTED_ROLES))
     if "score" in found:
         scores = pd.to_numeric(found["score"], errors="coerce").to_numpy(float)

@@ -43,6 +43,8 @@ def test_events_that_do_not_count():
     assert counts(table((0, 4, "a"), (1, 4, "a")), truth) == [0, 1, 0]
     assert counts(table((0, 4, "a")), table((0, 4, "a"), verdict="Rejected")) == [0, 1, 0]
     assert counts(table((0, 4, "a"), near_miss=True), table((0, 4, "a"))) == [0, 0, 1]
+    reviewed = table((0, 4, "a"), (9, 4, "a"), near_miss=True, verdict=["confirmed", None])
+    assert counts(table(), reviewed) == [0, 0, 1]
 
 
 def test_a_point_is_hit_by_what_holds_it():
