@@ -7,7 +7,7 @@ import numpy as np
 from acts_imu.signals.resampling import bridge, sample_at
 
 TEMPO_RANGE = 1.5  # a bout may be this much faster or slower; under 2, which doubles the count
-LEAST_SWING = 0.4  # of the bout's usual amplitude, for a swing to count
+LEAST_SWING = 0.5  # of the usual amplitude; `oscillation` rings by a third where a bout stops
 
 
 def moving_mean(values: np.ndarray, rows: float) -> np.ndarray:

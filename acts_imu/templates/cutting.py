@@ -23,10 +23,10 @@ from acts_imu.templates.pauses import (
     runs,
     trimmed,
 )
-from acts_imu.templates.tiling import LEAST_TASK_S, tile
+from acts_imu.templates.tiling import LEAST_TASK_S, Tiling, tile
 
 LONGEST_SESSION_S = 3600.0  # a session is held in memory; anything longer is a day by mistake
-LEAST_REST_S = 0.5  # the arm is still for less where it only turns round
+LEAST_RESTS_S = (0.5, 1.0)  # longer than a turn; or than a grasp. The paper sets this by hand
 HIGHEST_THRESHOLD = 0.4  # of the usual activity; above it the task itself falls apart
 THRESHOLD_STEPS = 8
 LEAST_BOUT = 0.15  # of the largest bout's path; less is a shift in the chair
@@ -44,6 +44,8 @@ STANDARDS = (
 )
 LONGEST_CYCLE_S = 2.0  # what repeats faster without a rest is one bout of a cyclic task
 # Merits of a cut by likeness, set on `benchmarks.cutting`.
+CERTAIN = 0.7  # overrules a count that was given,
+FORCED = 0.8  # if that count reaches less than this share of it
 CONVINCING = 0.55  # overrules clear rests
 PLAUSIBLE = 0.35  # overrules doubtful ones
 POSSIBLE = 0.1  # will do for a count that was given
@@ -87,9 +89,19 @@ def _cut(session: Session, count: int | None) -> np.ndarray:
             return bouts
     elif len(tiling.spans) < len(bouts):
         clear = returning  # dropping a bout takes more evidence than splitting a large one
+    if count and _is_forced(session, tiling):
+        return _whole(session)
     if tiling.merit < (CONVINCING if clear else PLAUSIBLE if fitting else POSSIBLE):
         return bouts
     return np.array([trimmed(session, first, last) for first, last in tiling.spans])
+
+
+def _is_forced(session: Session, tiling: Tiling) -> bool:
+    """Whether a count was only reached by breaking up executions that are plainly fewer."""
+    free = tile(session, None)
+    if free is None or len(free.spans) >= len(tiling.spans):
+        return False
+    return free.merit > CERTAIN and tiling.merit < FORCED * free.merit
 
 
 def _cut_at_rests(session: Session, count: int | None) -> tuple[np.ndarray, bool]:
@@ -98,8 +110,8 @@ def _cut_at_rests(session: Session, count: int | None) -> tuple[np.ndarray, bool
     Failing that, settle for a task that ends in another posture, for uneven bouts, or for one.
     """
     thresholds = np.geomspace(session.threshold, HIGHEST_THRESHOLD * session.usual, THRESHOLD_STEPS)
-    for (limit, returning, fewest), level in product(STANDARDS, thresholds):
-        bouts = _bouts(session, level, returning)
+    for (limit, returning, fewest), level, rest_s in product(STANDARDS, thresholds, LEAST_RESTS_S):
+        bouts = _bouts(session, level, rest_s, returning)
         enough = len(bouts) == count if count else len(bouts) >= fewest
         if (
             enough
@@ -115,11 +127,11 @@ def _spread(session: Session, bouts: np.ndarray) -> float:
     return float(path.max() / path.min())
 
 
-def _bouts(session: Session, threshold: float, returning: bool) -> np.ndarray:
+def _bouts(session: Session, threshold: float, rest_s: float, returning: bool) -> np.ndarray:
     """Movement between rests. If `returning`, stillness away from the first posture is a hold."""
     bouts: list[list[int]] = []
     for first, last in runs(session.activity > threshold):
-        brief = bouts and first - bouts[-1][1] < LEAST_REST_S * RATE_HZ
+        brief = bouts and first - bouts[-1][1] < rest_s * RATE_HZ
         if brief or (bouts and returning and _away(session, *bouts[-1])):
             bouts[-1][1] = last
         else:

@@ -7,6 +7,8 @@ Many stretches are tried as the model; the one whose look-alikes cover most move
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +26,8 @@ MOST_APART = 0.5  # in variances; further is another posture altogether, as when
 MOST_PAUSES = 400
 MOST_STRETCHES = 12_000
 MOST_MODELS = 300
-FINALISTS = 20
+FINALISTS = 12
+ROUNDS = 3
 MOST_CELLS = 2**23
 
 
@@ -71,6 +74,21 @@ class _Stretches:
         gain = self.weight[:, None] * (self.looks.likeness(models) - CHANCE)
         return [rows for rows in schedule(self.first, self.last, gain, count) if len(rows) > 1]
 
+    def shifted(self, rows: np.ndarray) -> list[np.ndarray]:
+        """The same stretches, each with an end moved to the next pause, in every way."""
+        moved = [
+            self.numbers[self.first[rows] + early, self.last[rows] + late]
+            for early, late in product((-1, 0, 1), repeat=2)
+        ]
+        return [each[each >= 0] for each in moved if (each >= 0).any()]
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """The stretch between two pauses, or -1; also for one pause beyond either end."""
+        numbers = np.full((self.last.max() + 2,) * 2, -1)
+        numbers[self.first, self.last] = np.arange(len(self.first))
+        return numbers
+
     def merit(self, rows: np.ndarray) -> float:
         """Each is compared with the mean of the others, so none vouches for itself."""
         own = self.looks.take(rows)
@@ -89,12 +107,13 @@ def tile(session: Session, count: int | None) -> Tiling | None:
     models = min(MOST_MODELS, len(stretches.spans), MOST_CELLS // cells)
     tried = np.linspace(0, len(stretches.spans) - 1, models).astype(int)
     found = stretches.like(stretches.looks.take(tried), count)
-    for _ in range(2):  # a mean is a better model than any one stretch
+    for _ in range(ROUNDS):  # a mean is a better model than any one stretch
         distinct = {rows.tobytes(): rows for rows in found}.values()
         found = sorted(distinct, key=stretches.merit)[-FINALISTS:]
         if not found:
             return None
-        found += stretches.like(stretches.looks.means(found), count)
+        groups = [group for rows in found for group in stretches.shifted(rows)]
+        found += stretches.like(stretches.looks.means(groups[-models:]), count)
     best = max(found, key=stretches.merit)
     return Tiling(stretches.spans[best], stretches.merit(best))
 
