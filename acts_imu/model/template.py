@@ -75,7 +75,17 @@ class Template:
         )
 
     def _repr_html_(self) -> str:
-        return f"<code>{html.escape(repr(self))}</code>"
+        """The mean resultant with its phase borders, for notebooks."""
+        heights = self.resultant[::4] / (self.resultant.max(initial=0) or 1)
+        across = np.linspace(0, 400, len(heights))
+        points = " ".join(f"{x:.0f},{88 - 86 * y:.1f}" for x, y in zip(across, heights))
+        borders = "".join(f"M{400 * share:.0f} 0V90" for share in self.phases.borders[1:-1])
+        return (
+            f"<div><code>{html.escape(repr(self))}</code><br>"
+            '<svg width="400" height="90" fill="none" role="img" aria-label="mean movement">'
+            f'<path d="{borders}" stroke="gray" stroke-dasharray="4 3"/>'
+            f'<polyline points="{points}" stroke="#0072B2" stroke-width="2"/></svg></div>'
+        )
 
 
 def check_name(name: str) -> str:

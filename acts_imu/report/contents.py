@@ -1,0 +1,195 @@
+"""Searching and measuring: all that a page will show."""
+
+from __future__ import annotations
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import pandas as pd
+
+from acts_imu import metrics
+from acts_imu.engine.searching import search
+from acts_imu.metrics.arms import arm_devices, motion_devices
+from acts_imu.metrics.catalogue import why_empty
+from acts_imu.metrics.usage_tables import EPOCH_S, Usage
+from acts_imu.model.errors import ActsWarning, Progress, warn
+from acts_imu.model.events import COLUMNS
+from acts_imu.model.recording import Recording
+from acts_imu.model.template import Template
+from acts_imu.report import executions
+from acts_imu.report.coverage import Coverage
+from acts_imu.report.plots.arms import Visits, hand_visits
+from acts_imu.report.plots.style import colours_of
+from acts_imu.store.events import EventsSource
+from acts_imu.store.subjects import SubjectSource
+
+MOST_EPOCHS = 400_000  # a day of the usual ones; a week takes longer ones, in the same memory
+MOST_NEAR_MISSES = 500  # about an hour of reviewing
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """The options of `write_report`."""
+
+    events: EventsSource | None
+    quality: EventsSource | None
+    usage: Usage | None
+    before: EventsSource | None
+    affected: str | None
+    calibration: EventsSource | None
+    subject: SubjectSource
+
+
+@dataclass(eq=False)
+class Contents:
+    recording: Recording
+    templates: dict[str, Template]
+    given: Given
+    coverage: Coverage
+    events: pd.DataFrame  # as given or found
+    measures: pd.DataFrame  # the same rows, with their measures
+    settings: dict[str, Any]  # of the search; empty if the events came from elsewhere
+    usage: Usage | None
+    visits: Visits
+    change: pd.DataFrame | None
+    notices: defaultdict[str, list[str]]  # data, quality, arms, change, and the sensors' limits
+
+    @property
+    def counted(self) -> pd.DataFrame:
+        return executions.counted(self.measures)
+
+    @property
+    def colours(self) -> dict[str, str]:
+        """By task. One that was searched for is listed even if it was never found."""
+        return colours_of([*self.events["trial_type"], *(self.templates if self.settings else ())])
+
+
+class Notices:
+    """Keeps warnings for the part of the page that they are about, and passes them on."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.by_section: defaultdict[str, list[str]] = defaultdict(list)
+        self._limits_heading = why_empty(recording.name, {})
+
+    @contextmanager
+    def about(self, section: str) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always", ActsWarning)
+            yield
+        for one in heard:
+            text = str(one.message)
+            if text.startswith(self._limits_heading):
+                # The page simply leaves these measures out, so they are no cause for alarm.
+                self.by_section["limits"] += [line.strip() for line in text.splitlines()[1:]]
+                continue
+            if issubclass(one.category, ActsWarning):
+                self.by_section[section].append(text)
+            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
+
+
+def gather(
+    recording: Recording, templates: dict[str, Template], given: Given, progress: Progress | None
+) -> Contents:
+    calibrated, notices = given.calibration is not None, Notices(recording)
+    searching, checking, measuring, using, reaching = _stages(
+        progress, [1, 1, 1 + 3 * calibrated, 3 + 3 * calibrated, 3 * calibrated]
+    )
+    with notices.about("data"):
+        before = None if given.before is None else executions.whole_events(given.before)
+        events, settings = _events(recording, templates, given, searching)
+        coverage = Coverage.of(recording, checking)
+        _warn_if_outside(events, coverage.clock.end_s)
+    with notices.about("quality"):
+        measures = _measures(recording, events, given, measuring)
+    with notices.about("arms"):
+        usage, visits = given.usage or _usage(recording, given, using), {}
+        if given.calibration is not None:
+            off = coverage.not_worn
+            visits = hand_visits(recording, given.calibration, given.subject, off, reaching)
+    with notices.about("change"):
+        now = executions.counted(measures)
+        change = None if before is None else metrics.compare(executions.counted(before), now)
+    found = (events, measures, settings, usage, visits, change)
+    return Contents(recording, templates, given, coverage, *found, notices.by_section)
+
+
+def _events(
+    recording: Recording, templates: dict[str, Template], given: Given, progress: Progress | None
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    source = given.quality if given.events is None else given.events
+    if source is None:
+        source = search(recording, templates, near_misses=True, progress=progress)
+    settings = source.attrs.get("settings", {}) if isinstance(source, pd.DataFrame) else {}
+    events = executions.whole_events(source)
+    events.attrs = {}  # pandas would copy them at every step
+    return _nearest_misses(events), settings
+
+
+def _warn_if_outside(events: pd.DataFrame, end_s: float) -> None:
+    if outside := ((events["onset"] >= end_s) | (events["onset"] + events["duration"] < 0)).sum():
+        warn(
+            f"{outside} of {len(events)} events lie outside the recording, but are in the totals. "
+            "Check that they belong to it, and their --offset."
+        )
+
+
+def _stages(progress: Progress | None, weights: list[int]) -> list[Progress | None]:
+    def stage(end: int, weight: int) -> Progress | None:
+        return progress and (lambda done: progress((end - weight * (1 - done)) / sum(weights)))
+
+    return [stage(end, weight) for end, weight in zip(accumulate(weights), weights)]
+
+
+def _nearest_misses(events: pd.DataFrame) -> pd.DataFrame:
+    open_ = events[executions.near_misses(events) & (executions.verdicts(events) == "")]
+    short = executions.numbers(open_, "threshold") - executions.numbers(open_, "score")
+    if len(open_) > MOST_NEAR_MISSES:
+        warn(f"Of {len(open_):,} near misses, the nearest {MOST_NEAR_MISSES} are shown.")
+    return events.drop(short.sort_values().index[MOST_NEAR_MISSES:]).reset_index(drop=True)
+
+
+def _measures(
+    recording: Recording, events: pd.DataFrame, given: Given, progress: Progress | None
+) -> pd.DataFrame:
+    if given.quality is not None:
+        return _joined(events, executions.whole_events(given.quality))
+    if not arm_devices(motion_devices(recording.motion)):
+        warn("No motion sensor is named as being on an arm, so only durations are measured.")
+        return events
+    return metrics.quality(
+        recording,
+        events,
+        calibration=given.calibration,
+        subject=given.subject,
+        affected=given.affected,
+        progress=progress,
+    )
+
+
+def _joined(events: pd.DataFrame, quality: pd.DataFrame) -> pd.DataFrame:
+    """Times are matched to the millisecond, since a file rounds them."""
+    ours, theirs = (
+        pd.MultiIndex.from_frame(table[list(COLUMNS)].round(6).round(3))
+        for table in (events, quality)
+    )
+    added = quality.drop(columns=events.columns, errors="ignore").set_index(theirs)
+    return events.join(added[~theirs.duplicated()].reindex(ours).reset_index(drop=True))
+
+
+def _usage(recording: Recording, given: Given, progress: Progress | None) -> Usage | None:
+    has_emg = recording.emg is not None and arm_devices(recording.emg.devices)
+    if not arm_devices(motion_devices(recording.motion, ["acc"])) and not has_emg:
+        return None
+    return metrics.usage(
+        recording,
+        affected=given.affected,
+        epoch_s=EPOCH_S * (1 + recording.motion.recorded_s / EPOCH_S // MOST_EPOCHS),
+        calibration=given.calibration,
+        subject=given.subject,
+        progress=progress,
+    )

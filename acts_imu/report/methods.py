@@ -1,0 +1,107 @@
+"""What was done, as a paragraph for a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import acts_imu
+from acts_imu.report import executions
+from acts_imu.report.clock import spoken
+from acts_imu.report.contents import Contents
+from acts_imu.signals import wear
+
+SENSORS = {"acc": "acceleration", "gyr": "angular velocity", "mag": "magnetic field"}
+SCORES = {
+    "robust": "Candidates were nominated by normalised cross-correlation on whitened channels, "
+    "aligned with the template phase by phase by dynamic programming, and scored by channel-wise "
+    "correlation; cyclic tasks were also found by their rhythm.",
+    "lemmens": "Executions were found by two-dimensional normalised cross-correlation with the "
+    "templates (Lemmens et al., 2015).",
+}
+
+
+def paragraph(contents: Contents) -> str:
+    parts = (_recording, _templates, _search, _review, _measures)
+    return " ".join(sentence for part in parts for sentence in part(contents))
+
+
+def listed(words: Iterable[str]) -> str:
+    *others, last = [*words] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _recording(contents: Contents) -> Iterator[str]:
+    stream = contents.recording.motion
+    sensors = dict.fromkeys(SENSORS.get(c.sensor, "orientation") for c in stream.channels)
+    if sensors:
+        yield (
+            f"{listed(sensors).capitalize()} {'were' if len(sensors) > 1 else 'was'} recorded at "
+            f"{stream.rate_hz:.4g} Hz for {spoken(stream.recorded_s)} ({listed(stream.devices)})."
+        )
+    yield f"The recording was analysed with acts {acts_imu.__version__}."
+    yield (
+        f"A device counted as not worn where the standard deviation of its acceleration stayed "
+        f"under {wear.STILL_SD_M_S2:.2f} m/s² for at least {spoken(wear.LEAST_NON_WEAR_S)}."
+    )
+
+
+def _templates(contents: Contents) -> Iterator[str]:
+    if not contents.settings or not (templates := list(contents.templates.values())):
+        return
+    filters = dict.fromkeys(
+        f"{p.cutoff_hz:g} Hz (Butterworth, order {p.order}) and resampled to {p.rate_hz:g} Hz"
+        for p in (template.preparation for template in templates)
+    )
+    yield f"Signals were low-pass filtered at {', or '.join(filters)}."
+    used = contents.events.assign(threshold=executions.numbers(contents.events, "threshold"))
+    thresholds = used.groupby("trial_type")["threshold"].median().dropna()
+    each = (
+        f"{t.name} ({len(t.repetitions)} repetitions, "
+        f"threshold {thresholds.get(t.name, t.threshold):.2f})"
+        for t in templates
+    )
+    yield (
+        "Repetitions of each task were averaged into a template and divided into phases by "
+        f"fitting Gaussians to their summed resultant: {listed(each)}."
+    )
+
+
+def _search(contents: Contents) -> Iterator[str]:
+    if not contents.settings:
+        yield "The executions were taken from a given table of events."
+        return
+    if score := SCORES.get(str(contents.settings.get("method"))):
+        yield score
+    chosen = {name: value for name, value in contents.settings.items() if value is not None}
+    settings = (f"{name} {_setting(value)}" for name, value in chosen.items())
+    yield f"The settings of the search were: {'; '.join(settings)}."
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, list | tuple) and len(value) > 2 and isinstance(value[0], float):
+        return f"{min(value):g} to {max(value):g}"
+    return ("off", "on")[value] if isinstance(value, bool) else str(value)
+
+
+def _review(contents: Contents) -> Iterator[str]:
+    verdicts = executions.verdicts(contents.events)
+    if reviewed := (verdicts != "").sum():
+        rejected = (verdicts == "rejected").sum()
+        yield f"Of {reviewed} events that were reviewed, {rejected} were rejected and left out."
+
+
+def _measures(contents: Contents) -> Iterator[str]:
+    smoothness = {"sparc": "angular speed", "sparc_acc": "acceleration"}
+    for column in smoothness.keys() & executions.headlines(contents.counted):
+        yield (
+            f"Smoothness was the spectral arc length (SPARC) of the {smoothness[column]} of the "
+            "arm that moved more."
+        )
+    if contents.usage is not None and len(contents.usage.epochs):
+        epoch_s = contents.usage.epochs["duration"].max()
+        yield f"Activity counts followed Šlajpah et al. (2023), in epochs of {epoch_s:.3g} s."
+    if contents.change is not None:
+        yield (
+            "Visits were compared task by task with Welch's t-test over executions, holding the "
+            "false discovery rate over a task's measures at 5%."
+        )

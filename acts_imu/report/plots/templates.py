@@ -1,0 +1,160 @@
+"""A template, how it was built, and an execution laid over it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from acts_imu.model.errors import InputError
+from acts_imu.model.events import phase_columns
+from acts_imu.model.recording import Recording
+from acts_imu.model.template import Template
+from acts_imu.report import curves
+from acts_imu.report.plots import style
+from acts_imu.store.files import PathLike
+from acts_imu.store.sources import Source, open_recording
+from acts_imu.templates import pauses
+
+Build = tuple[Template, Recording | None, Sequence[tuple[float, float]]]
+MOVEMENT = "amount of movement"
+HUMP_SD = np.linspace(-3.5, 3.5, 57)  # where a Gaussian is drawn, in its standard deviations
+
+
+@style.styled
+def plot_template(template: Template) -> Figure:
+    """A template's repetitions, their mean, the Gaussians fitted to it and its phase borders."""
+    figure = style.new_figure(3.2, 7)
+    axes = figure.subplots()
+    _draw_template(axes, template, style.COLOURS[0])
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+@style.styled
+def template_tile(template: Template, colour: str) -> Figure:
+    """For the page, which has the name and the legend as text."""
+    figure = style.new_figure(1.9, 3.3)
+    _draw_template(axes := figure.subplots(), template, colour)
+    axes.set(title="", ylabel="", yticks=[])
+    axes.spines["left"].set_visible(False)
+    return figure
+
+
+def _draw_template(axes: Axes, template: Template, colour: str) -> None:
+    shares = np.linspace(0, 1, len(template.resultant))
+    time_s = shares * template.duration_s
+    for number, gaussian in enumerate(template.phases.gaussians):
+        name = "_" if number else "Gaussians"
+        own = np.clip(gaussian.centre + gaussian.width * HUMP_SD, 0, 1)
+        hump = own * template.duration_s, gaussian.at(own)
+        axes.fill_between(*hump, color=colour, alpha=0.2, lw=0, label=name)
+    for number, curve in enumerate(curves.of_repetitions(template)):
+        name = "_" if number else "repetitions"
+        axes.plot(time_s, curve, color=style.MUTED, lw=0.6, alpha=0.55, label=name)
+    axes.plot(time_s, template.resultant, color=colour, lw=2, label="mean")
+    borders = np.array(template.phases.borders) * template.duration_s
+    _draw_phases(axes, dict(enumerate(pairwise(borders), 1)))
+    axes.set(xlim=(0, template.duration_s), xlabel="seconds", ylabel=MOVEMENT)
+    axes.set_title(style.label(template.name))
+
+
+def _draw_phases(axes: Axes, phases: Mapping[int, tuple[float, float]]) -> None:
+    axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+    for number, (onset, end) in phases.items() if len(phases) > 1 else ():
+        across = axes.get_xaxis_transform()
+        axes.text((onset + end) / 2, 1, str(number), transform=across, ha="center", va="top")
+    for border in sorted({round(time, 3) for span in phases.values() for time in span})[1:-1]:
+        axes.axvline(border, color=style.MUTED, lw=0.7, ls=(0, (4, 3)))
+
+
+@style.styled
+def plot_execution(recording: Source, event: Mapping[str, Any], template: Template) -> Figure:
+    """One row of an events table over its template, which is stretched to it phase by phase."""
+    opened = open_recording(recording)
+    onset, duration = float(event["onset"]), float(event["duration"])
+    curve = curves.of_event(opened.motion, onset, duration, template)
+    if curve is None:
+        raise InputError(
+            f"{opened.name}: has no samples of {', '.join(template.devices)} to draw from "
+            f"{onset:g} to {onset + duration:g} s. Check that the event is of this recording."
+        )
+    phases = found_phases(event, template)
+    shares = np.linspace(0, 1, len(curve))
+    stretched = np.interp(shares, *knots(phases, template, duration))
+    repetitions = curves.of_repetitions(template)
+    figure = style.new_figure(3.2, 7)
+    axes = figure.subplots()
+    span = repetitions.min(axis=0), repetitions.max(axis=0)
+    axes.fill_between(stretched, *span, color=style.OFF, label="range of the repetitions")
+    axes.plot(stretched, template.resultant, color=style.MUTED, lw=1, label="template")
+    axes.plot(shares * duration, curve, color=style.COLOURS[0], lw=2, label="this execution")
+    _draw_phases(axes, phases)
+    axes.set(xlim=(0, duration), xlabel="seconds", ylabel=MOVEMENT)
+    axes.set_title(f"{style.label(template.name)} at {onset:.1f} s")
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def found_phases(event: Mapping[str, Any], template: Template) -> dict[int, tuple[float, float]]:
+    """The onset and end of each phase that was found, in seconds from the event's onset."""
+    phases = {}
+    for number in range(1, template.phases.count + 1):
+        cells = (event.get(column, np.nan) for column in phase_columns(number))
+        onset, duration = (float(pd.to_numeric(cell, errors="coerce")) for cell in cells)
+        if np.isfinite(onset + duration):
+            phases[number] = (onset - event["onset"], onset + duration - event["onset"])
+    return phases
+
+
+def knots(
+    phases: Mapping[int, tuple[float, float]], template: Template, duration_s: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Shares of the template, and the seconds of the event on which they fall."""
+    borders = template.phases.borders
+    shares = [0, *(share for n in phases for share in borders[n - 1 : n + 1]), 1]
+    times = [0, *(time for span in phases.values() for time in span), duration_s]
+    return np.array(shares, float), np.maximum.accumulate(np.clip(times, 0, duration_s))
+
+
+def save_building(builds: Sequence[Build], path: PathLike) -> None:
+    """A row for each template: where its session was cut, if it had one, and its Gaussians."""
+    style.save(_plot_building(builds), path)
+
+
+@style.styled
+def _plot_building(builds: Sequence[Build]) -> Figure:
+    any_session = any(session for _, session, _ in builds)
+    widths = (2, 1) if any_session else (1,)
+    figure = style.new_figure(0.4 + 2.5 * len(builds), 12 if any_session else 7)
+    rows = figure.subplots(len(builds), len(widths), squeeze=False, width_ratios=widths)
+    colours = style.colours_of(template.name for template, _, _ in builds)
+    for row, (template, session, cuts) in zip(rows, builds):
+        _draw_template(row[-1], template, colours[template.name])
+        if session:
+            _draw_cuts(row[0], session, cuts, colours[template.name])
+            row[0].set_title(f"{style.label(template.name)}: {len(cuts)} repetitions cut")
+        elif any_session:
+            row[0].set_axis_off()
+    figure.legend(*rows[0, -1].get_legend_handles_labels(), loc="outside lower right", ncols=3)
+    return figure
+
+
+def _draw_cuts(
+    axes: Axes, recording: Recording, cuts: Sequence[tuple[float, float]], colour: str
+) -> None:
+    session = pauses.prepare(recording)
+    for onset, end in cuts:
+        axes.axvspan(onset, end, facecolor=colour, edgecolor="white", alpha=0.2)
+    axes.plot(session.time_s, session.activity, color=style.INK, lw=0.8)
+    axes.axhline(session.threshold, color=style.MUTED, lw=0.7, ls=":")
+    axes.set_ylim(0, 1.15 * session.activity.max())
+    for number, span in enumerate(cuts, 1):
+        across = axes.get_xaxis_transform()
+        axes.text(sum(span) / 2, 0.98, str(number), transform=across, ha="center", va="top")
+    axes.set(xlim=session.time_s[[0, -1]], xlabel="seconds", ylabel=MOVEMENT)
