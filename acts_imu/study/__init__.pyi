@@ -1,0 +1,2 @@
+from .running import Study as Study
+from .running import run as run

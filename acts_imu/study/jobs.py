@@ -1,0 +1,149 @@
+"""All that is done with one recording. This runs on a worker and leaves its results on disk."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from acts_imu.model.errors import ActsWarning, InputError, warn
+from acts_imu.store import studies
+from acts_imu.store.sources import ReadOptions, open_recording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from acts_imu.metrics.usage_tables import Usage
+    from acts_imu.model.recording import Recording
+    from acts_imu.model.template import Template
+    from acts_imu.store.manifest import Visit
+
+# Warnings and matplotlib keep state for the whole process, and one search uses all its threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Outcome(NamedTuple):
+    name: str  # participant/session
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: studies.VisitFolder
+    reading: ReadOptions
+    sensitivity: str
+
+    @property
+    def name(self) -> str:
+        return self.folder.visit.name
+
+    def fingerprint(self) -> str:
+        return studies.fingerprint(self.folder.visit, repr((self.reading, self.sensitivity)))
+
+    def earlier_outcome(self) -> Outcome | None:
+        """That of an earlier run, if its results still hold."""
+        try:
+            heard = self.folder.warnings_if_done(self.fingerprint())
+        except OSError:  # running the job will say what cannot be read
+            return None
+        return None if heard is None else Outcome(self.name, warnings=tuple(heard))
+
+    def failure(self, cause: str) -> Outcome:
+        return Outcome(self.name, f"{self.folder.visit.recording}: {cause}")
+
+
+def run_job(job: Job, threads: int) -> Outcome:
+    """Never raises: one recording must not stop the others."""
+    from threadpoolctl import threadpool_limits
+
+    with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ActsWarning)
+        try:
+            # Dask starts a job again if its worker died, even after the last file was written.
+            return job.earlier_outcome() or _analyse(job, threads, caught)
+        except InputError as error:
+            return Outcome(job.name, str(error))
+        except OSError as error:
+            path = error.filename or job.folder.visit.recording
+            return Outcome(job.name, f"{path}: {error.strerror or error}. Check the path.")
+        except MemoryError:
+            return job.failure("ran out of memory. Try again with fewer --workers.")
+        except Exception as error:
+            return job.failure(f"failed with {error!r}. `acts report` on it shows where.")
+
+
+def _analyse(job: Job, threads: int, caught: list[warnings.WarningMessage]) -> Outcome:
+    from acts_imu import search
+    from acts_imu.metrics.catalogue import why_empty
+    from acts_imu.report import write_report
+    from acts_imu.store.events import read_events, write_events
+    from acts_imu.store.library import as_templates
+    from acts_imu.store.tables import write_table
+    from acts_imu.study.summary import summarise
+
+    def heard() -> list[str]:
+        return list(dict.fromkeys(str(w.message) for w in caught if w.category is ActsWarning))
+
+    visit, out = job.folder.visit, job.folder.path
+    fingerprint = job.fingerprint()  # first, so that a change meanwhile is seen by the next run
+    templates = as_templates(visit.library)
+    recording = open_recording(visit.recording, job.reading)
+    found = search(
+        recording, templates, sensitivity=job.sensitivity, near_misses=True, threads=threads
+    )
+    notices = heard()
+    job.folder.begin()
+    write_events(found[~found["near_miss"]].drop(columns="near_miss"), out / studies.EVENTS)
+    # From the file, with its rounding, as `acts quality` would take them.
+    quality = _quality(recording, read_events(out / studies.EVENTS), templates, visit)
+    usage, usage_summary = _usage(recording, visit)
+    write_table(quality, out / studies.QUALITY)
+    write_table(usage_summary, out / studies.USAGE)
+    write_table(summarise(visit, list(templates), quality, usage_summary), out / studies.SUMMARY)
+    write_report(
+        recording,
+        out / studies.REPORT,
+        events=found,
+        templates=templates,
+        quality=quality,
+        usage=usage,
+        affected=visit.affected,
+        calibration=visit.calibration,
+        subject=visit.subject,
+        title=f"{visit.participant}, {visit.session}",
+        notices=notices,
+    )
+    # Lists of measures that the sensors do not allow would bury the rest; the table shows them.
+    told = [text for text in heard() if not text.startswith(why_empty(recording.name, {}))]
+    job.folder.finish(fingerprint, told)
+    return Outcome(job.name, warnings=tuple(told))
+
+
+def _quality(
+    recording: Recording, events: pd.DataFrame, templates: dict[str, Template], visit: Visit
+) -> pd.DataFrame:
+    from acts_imu import metrics
+    from acts_imu.metrics.arms import arm_devices, motion_devices
+
+    if not arm_devices(motion_devices(recording.motion)):
+        warn(f"{recording.name}: no device is named as being on an arm, so tasks are only counted.")
+        return events
+    return metrics.quality(recording, events, templates=templates, **_person(visit))
+
+
+def _usage(recording: Recording, visit: Visit) -> tuple[Usage | None, pd.DataFrame]:
+    import pandas as pd
+
+    from acts_imu import metrics
+    from acts_imu.metrics.arms import arm_devices, motion_devices
+
+    if not arm_devices(motion_devices(recording.motion, ["acc"])):
+        return None, pd.DataFrame(columns=["measure", "value", "unit"])
+    usage = metrics.usage(recording, **_person(visit))
+    return usage, usage.summary
+
+
+def _person(visit: Visit) -> dict[str, Any]:
+    return {"affected": visit.affected, "calibration": visit.calibration, "subject": visit.subject}
