@@ -62,16 +62,19 @@ def import_(
 
     named = [(name, Path(file).expanduser()) for name, file in pairs("--device NAME=FILE", device)]
     check_ending(out)
-    check_output(out, *(sources or ()), *(file for _, file in named), force=force)
+    inputs = [*(sources or ()), *(file for _, file in named)]
+    inputs += [folder / out.name for folder in inputs if folder.is_dir()]
+    check_output(out, *inputs, force=force)
     options = replace(reading, sync=sync, offsets_s=_offsets_s(offset))
-    with progress_bar("Importing") as progress:
-        recording = open_recording([*(sources or ()), *named], options)
+    with progress_bar("Reading") as progress:
+        recording = open_recording([*(sources or ()), *named], replace(options, progress=progress))
+    with progress_bar("Writing") as progress:
         write(recording, out, progress=progress)
     streams = [stream for stream in (recording.motion, recording.emg) if stream]
     for stream in streams:
         say(
-            f"{out}: {len(stream.channels)} signals of {', '.join(stream.devices)}; "
-            f"{stream.recorded_s:.1f} s at {stream.rate_hz:.5g} Hz."
+            f"{out}: {', '.join(dict.fromkeys(channel.sensor for channel in stream.channels))} of "
+            f"{', '.join(stream.devices)}; {stream.recorded_s:.1f} s at {stream.rate_hz:.5g} Hz."
         )
 
 

@@ -61,8 +61,9 @@ class Faults:
 
 def _extend(spans: list[tuple[int, int]], first_row: int, marked: np.ndarray, least: float) -> None:
     """Add the stretches of marked rows that are long, or that may go on in the next block."""
-    borders = first_row + np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    borders = borders.reshape(-1, 2)
+    borders = first_row + np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(
+        -1, 2
+    )
     if spans and spans[-1][1] == first_row:
         last = spans.pop()
         if marked[0]:

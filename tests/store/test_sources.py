@@ -66,7 +66,9 @@ def test_a_zip_reads_as_its_folder(tmp_path):
     for name, values in (("Accelerometer", TRUE[:, :3]), ("Gyroscope", TRUE[:, 3:])):
         save(tmp_path / "day/export" / f"{name}.csv", "time,x,y,z", TIME, values)
     packed = shutil.make_archive(tmp_path / "packed", "zip", tmp_path / "day")
-    assert opened(packed)[0].motion.read() == pytest.approx(TRUE, abs=1e-4)
+    twice = shutil.make_archive(tmp_path / "day/twice", "zip", tmp_path, "packed.zip")
+    for path in (packed, twice):
+        assert opened(path)[0].motion.read() == pytest.approx(TRUE, abs=1e-4)
 
 
 def test_sessions_of_one_device_follow_each_other(tmp_path):
@@ -150,6 +152,7 @@ def test_quaternions_are_interpolated_across_a_change_of_sign(tmp_path):
 @pytest.mark.parametrize(("name", "more"), [("a.h5", ["pyarrow"]), ("a.csv.gz", [])])
 def test_opening_imports_nothing_heavy(tmp_path, name, more):
     write(save(tmp_path / "b.csv", PLAIN, TIME, TRUE), tmp_path / name)
-    code = "import sys, acts_imu.store.sources as s; s.open_recording(sys.argv[1]); print(*sys.modules)"
+    code = "import sys, acts_imu.store.sources as s\n"
+    code += "s.open_recording(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, tmp_path / name], text=True)
     assert not {"pandas", "xarray", "scipy", *more} & set(loaded.split())

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+BRIDGE_S = 0.3  # the longest hole to bridge: under one period of the 2.5 Hz that a search keeps
 SAMPLE_ROWS = 20_000
 ON_LATTICE = 0.3  # of a period: stamps in whole milliseconds stay within it up to 300 Hz
 LAG = 25  # over this many steps, losses add up five times as far as over one, and jitter does not
@@ -42,7 +43,7 @@ def beat_of(time_s: np.ndarray, values: np.ndarray) -> Beat | None:
         return None
     burst_s = _burst_s(steps)
     period_s = lattice_period(steps)
-    if period_s and not _only_rounded(steps, values, period_s):
+    if period_s and _filled(steps, period_s) and not _only_rounded(steps, values, period_s):
         return Beat("exact", period_s)
     usual = steps[steps <= 3 * burst_s]
     period_s = float(usual.mean())
@@ -69,6 +70,11 @@ def lattice_period(steps: np.ndarray) -> float | None:
     whole = np.rint(counts)
     fits = (np.abs(counts - whole) < ON_LATTICE) & (whole > 0)
     return period if fits.mean() >= 0.97 else None
+
+
+def _filled(steps: np.ndarray, period_s: float) -> bool:
+    """A lattice that is mostly holes is the pace at which a burst arrives, not that of sampling."""
+    return bool(steps[steps <= max(BRIDGE_S, 2 * period_s)].mean() < 3 * period_s)
 
 
 def _only_rounded(steps: np.ndarray, values: np.ndarray, period_s: float) -> bool:

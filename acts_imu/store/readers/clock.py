@@ -14,11 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from acts_imu.model.recording import Samples
-from acts_imu.store.readers.beat import Beat
+from acts_imu.store.readers.beat import BRIDGE_S, Beat
 
 BLOCK_ROWS = 2**19
-BRIDGE_S = 0.3  # under one period of the 2.5 Hz that a search keeps
-BRIDGE_PERIODS = 5.5  # or four lost samples, at a low rate
+BRIDGE_PERIODS = 5.5  # at a low rate, four lost samples are bridged even if that is longer
 SMOOTHING_S = 4.0  # between the knots of a smoothed clock
 _INDEX_STEP = 1024
 

@@ -46,6 +46,7 @@ class Conversion:
         self._rate_hz = stream.rate_hz
         self._sensors = self._find_sensors(stream)
         self._units: dict[tuple[str, str], Unit | None] = {}
+        self._turnings: dict[str, Turning] = {}
         self._sums: list[tuple[list[int], list[int]]] = []
         self.gravity_removed.update(*(track.gravity_removed for track in self.tracks))
         judges = {"gravity": self._gravity, "acc": self._acc, "gyr": self._gyr, "mag": self._mag}
@@ -193,6 +194,11 @@ class Conversion:
         return RAD_S
 
     def _turning(self, sensor: _Sensor) -> Turning:
+        if sensor.device not in self._turnings:
+            self._turnings[sensor.device] = self._compare_with_gravity(sensor)
+        return self._turnings[sensor.device]
+
+    def _compare_with_gravity(self, sensor: _Sensor) -> Turning:
         acc = self._sensors.get((sensor.device, "acc"))
         usable = acc and len(acc.columns) == len(sensor.columns) == 3
         down = acc.values if acc and usable and sensor.device not in self.gravity_removed else None

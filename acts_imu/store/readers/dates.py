@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
@@ -58,6 +59,33 @@ class ClockText:
 
     def seconds(self, cells: pa.Array) -> np.ndarray:
         """NaN for a cell that is no clock text."""
+        for shortcut in (self._as_iso, self._by_minute) if len(cells) > 1 else ():
+            with suppress(pa.ArrowInvalid):
+                return shortcut(cells)
+        return self._by_pattern(cells)
+
+    def _as_iso(self, cells: pa.Array) -> np.ndarray:
+        zoned = re.search(r":.*[Z+-]", cells[0].as_py() or "")
+        moments = cells.cast(pa.timestamp("ns", "UTC" if zoned else None)).cast(pa.int64())
+        since_ns = moments.to_numpy() - moments[0].as_py()
+        first_s = self._by_pattern(cells[:1])
+        if np.isnan(first_s[0]):
+            raise pa.ArrowInvalid("no time of day")
+        return first_s + since_ns / 1e9
+
+    def _by_minute(self, cells: pa.Array) -> np.ndarray:
+        """The pattern is slow, so it reads each minute once, and the seconds are numbers."""
+        import pyarrow.compute as pc
+
+        if not pc.all(pc.equal(pc.count_substring(cells, ":"), 2)).as_py():
+            raise pa.ArrowInvalid("not hours, minutes and seconds")
+        halves = pc.split_pattern(cells, ":", max_splits=1, reverse=True)
+        seconds = to_numpy(pc.list_element(halves, 1).cast(pa.float64()))
+        minutes = pc.dictionary_encode(pc.list_element(halves, 0))
+        whole_s = self._by_pattern(minutes.dictionary)[minutes.indices.to_numpy()]
+        return whole_s + np.where((seconds >= 0) & (seconds < 61), seconds, np.nan)
+
+    def _by_pattern(self, cells: pa.Array) -> np.ndarray:
         import pyarrow.compute as pc
 
         parts = pc.extract_regex(cells, _CLOCK)

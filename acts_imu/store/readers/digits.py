@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import numba
 import numpy as np
 
+from acts_imu.signals.compiled import compiled
+
 _POWERS = 10.0 ** np.arange(23)  # exact in float64
 _MOST_DIGITS = 10**17  # one more digit still fits in 63 bits
 _FEED, _RETURN, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b"\n\r +-09eE"
@@ -27,7 +29,7 @@ def parse(
     return values if _fill(values, data, slots, ord(delimiter), ord(decimal)) else None
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _fill(
     values: np.ndarray, data: np.ndarray, slots: np.ndarray, delimiter: int, decimal: int
 ) -> bool:
@@ -48,7 +50,7 @@ def _fill(
     return True
 
 
-@numba.njit(cache=True, nogil=True, inline="always")
+@numba.njit(inline="always")
 def _number(data: np.ndarray, at: np.uint64, decimal: int) -> tuple[float, np.uint64]:
     """The number at a place and the place after it, or NaN and the same place."""
     one = np.uint64(1)
@@ -57,7 +59,7 @@ def _number(data: np.ndarray, at: np.uint64, decimal: int) -> tuple[float, np.ui
     first = at
     negative = data[at] == _MINUS
     at += np.uint64(negative)
-    digits, count, exponent = 0, 0, 0
+    digits, count, exponent = np.int64(0), 0, 0
     while _ZERO <= data[at] <= _NINE:
         if digits < _MOST_DIGITS:
             digits = 10 * digits + (np.int64(data[at]) - _ZERO)
@@ -71,13 +73,13 @@ def _number(data: np.ndarray, at: np.uint64, decimal: int) -> tuple[float, np.ui
                 digits, exponent = 10 * digits + (np.int64(data[at]) - _ZERO), exponent - 1
             at, count = at + one, count + 1
     if count and (data[at] == _LOWER_E or data[at] == _UPPER_E):
-        sign, power, count = -1 if data[at + one] == _MINUS else 1, 0, 0
+        sign, power, count = -1 if data[at + one] == _MINUS else 1, np.int64(0), 0
         at += one + np.uint64(data[at + one] == _MINUS or data[at + one] == _PLUS)
         while _ZERO <= data[at] <= _NINE and count < 3:
             power, at, count = 10 * power + (np.int64(data[at]) - _ZERO), at + one, count + 1
-        exponent += sign * power
+        exponent += int(sign * power)
     if not count or abs(exponent) > 250:
         return np.nan, first
     scale = _POWERS[abs(exponent)] if abs(exponent) < len(_POWERS) else 10.0 ** abs(exponent)
     value = digits / scale if exponent < 0 else digits * scale
-    return value * (1 - 2 * negative), at
+    return float(value * (1 - 2 * negative)), at

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gzip
 import re
 import shutil
@@ -22,7 +23,7 @@ MAX_MEMBERS = 10_000
 MAX_UNPACKED_BYTES = 200 * 10**9  # a month of 63 signals at 256 Hz, stored, is 170 GB
 MAX_PACKING_RATIO = 500  # a device asleep packs about 400 to 1; deflate ends at 1032
 SMALL_BYTES = 2**26  # no ratio is suspect below this
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,8 @@ class File:
                 f"{self.name}: holds {len(members)} files; the limit is {MAX_MEMBERS}. "
                 "Unpack it and name the recording."
             )
+        if any(member.filename.startswith("/") for member in members):  # zipfile.Path may hang
+            raise InputError(f"{self.name}: holds absolute paths. Unpack it and name the folder.")
         if any(member.flag_bits & 1 for member in members):
             raise InputError(f"{self.name}: has a password. Unpack it and name the folder.")
         self.check_unpacked(sum(member.file_size for member in members))
@@ -109,6 +112,8 @@ class File:
         try:
             yield
         except _DAMAGE as error:
+            if getattr(error, "errno", None) not in (None, errno.EINVAL):
+                raise  # the system's, not the file's
             raise InputError(
                 f"{self.name}: cannot be unpacked ({error}). It is damaged: use another copy."
             ) from error

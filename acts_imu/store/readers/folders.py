@@ -39,6 +39,11 @@ def takes_in(path: Place, options: ReadOptions, depth: int = 0) -> list[Take]:
         if "[Content_Types].xml" in file.archive.namelist():
             raise NotARecordingError(f"{file.name}: is an Office file. Save its table as CSV.")
         return _in_folder(zipfile.Path(file.archive), options, depth)
+    if reader is None and file.head.startswith(b"\x89HDF"):
+        raise NotARecordingError(
+            f"{file.name}: is HDF5 but not a recording: a template library, or from another "
+            "program. Name a recording instead."
+        )
     if reader is None:
         from acts_imu.store.readers import table  # which imports pyarrow
 
@@ -59,6 +64,7 @@ def _in_folder(folder: Place, options: ReadOptions, depth: int) -> list[Take]:
     entries = [
         path for path in folder.iterdir() if not path.name.startswith((".", "__MACOSX", "~$"))
     ]
+    entries = [path for path in entries if path.is_file() or path.is_dir()]
     if len(entries) > MAX_MEMBERS or depth > MAX_DEPTH:
         raise InputError(f"{folder}: holds too many files or levels. Name the recording itself.")
     files: Take = []

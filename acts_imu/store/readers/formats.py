@@ -13,7 +13,7 @@ from acts_imu.store.readers.series import Variant
 @dataclass(frozen=True, kw_only=True)
 class Format:
     """Patterns ignore case and are looked for in the *description* of a file: the lines above the
-    samples with their cells joined by `|`, then the `sidecar`, then `file:` and the file's name."""
+    samples with their cells joined by `|`, then `file:` and the file's name."""
 
     name: str
     marks: str  # a pattern that only this format has
@@ -23,7 +23,7 @@ class Format:
     device_row: int | None = None  # how far above the header the devices are named
     device: str = ""  # a pattern for the serial number
     files: Mapping[str, tuple[str, Variant]] = field(default_factory=dict)  # see `SENSOR_LOGGER`
-    sidecar: str | None = None
+    sidecar: str | None = None  # a file beside it that tells the start or the platform
     shares_ticks: str = "(?!)"  # a pattern, found if devices started together share a clock
 
     def find(self, pattern: str, description: str) -> str | None:
@@ -46,6 +46,7 @@ SENSOR_LOGGER = Format(
     },
     sidecar="Metadata.csv",
 )
+NGIMU_QUATERNION = Format(name="NGIMU", marks=r"^time \(s\)\|w\|x\|y\|z\nfile:quaternion$")
 FORMATS = (
     Format(
         name="Shimmer Capture, Multi Shimmer Sync or MATLAB driver",
@@ -92,6 +93,7 @@ FORMATS = (
         device=r"^file:.*_([0-9a-f]{12})_",
     ),
     SENSOR_LOGGER,
+    NGIMU_QUATERNION,
     Format(
         name="Myo",
         marks=r"^file:(accelerometer|gyro|orientation|emg)-\d{10}$",

@@ -9,7 +9,7 @@ import numpy as np
 
 from acts_imu.model.channels import Channel
 from acts_imu.model.recording import Stream
-from acts_imu.store.readers.clock import BRIDGE_S
+from acts_imu.store.readers.beat import BRIDGE_S
 from acts_imu.store.readers.tracks import Track
 
 SNAP = 0.02  # of a period: a sample this near to the grid is taken as it is

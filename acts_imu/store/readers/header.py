@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 from acts_imu.model.channels import AXES
 from acts_imu.model.errors import InputError
@@ -43,9 +44,7 @@ class Head:
 
     @cached_property
     def numbers(self) -> text.Numbers:
-        return text.Numbers.of(
-            [cell for row in self.rows[:: 1 + len(self.rows[0]) // 8] for cell in row]
-        )
+        return text.Numbers.of([cell for row in self.rows for cell in row])
 
     @cached_property
     def description(self) -> str:
@@ -54,6 +53,13 @@ class Head:
     @cached_property
     def format(self) -> Format:
         return format_of(self.description)
+
+    @cached_property
+    def sidecar(self) -> str:
+        """The top of the file beside this one, where the format has one."""
+        file = self.file.sibling(self.format.sidecar) if self.format.sidecar else None
+        lines = text.decode(file.head).splitlines()[:10] if file else []
+        return describe(split(lines, text.delimiter_of(lines)))
 
     def cells(self, index: int) -> list[str]:
         """The first cells of a column, without the missing ones."""
@@ -91,7 +97,7 @@ def read_head(file: File) -> Head:
         text.check_line(file, max(lines, key=len))
     if len(file.head) == HEAD_BYTES or len(lines) > MAX_HEADER_LINES + SAMPLE_ROWS:
         lines.pop()
-    delimiter = text.delimiter_of([line for line in lines if _mostly_digits(line)] or lines)
+    delimiter = text.delimiter_of(list(islice(filter(_mostly_digits, lines[::-1]), 30)) or lines)
     rows = list(split(lines, delimiter))
     first = _first_sample(rows)
     samples = [row for row in rows[first : first + SAMPLE_ROWS] if any(row)]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import tzinfo
 
-from acts_imu.model.errors import InputError
+from acts_imu.model.errors import InputError, Progress
 from acts_imu.store.readers import units
 
 RATES_HZ = (0.5, 50_000.0)  # surface EMG, the fastest real signal, stays under 5 kHz
@@ -28,6 +28,7 @@ class ReadOptions:
     rename: Mapping[str, str] = field(default_factory=dict)
     offsets_s: Mapping[str, float] = field(default_factory=dict)
     sync: str = "clock"
+    progress: Progress | None = None  # through each table that is read
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from statistics import mode
 
@@ -11,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from acts_imu.model.errors import InputError
+from acts_imu.model.errors import InputError, Progress
 from acts_imu.store.readers import text
 from acts_imu.store.readers.header import Head, split
 
@@ -35,11 +36,25 @@ class Body:
         self._needed = max(*self.numeric, *self.textual, 0) + 1
         self._usual = mode(map(len, self.head.rows))
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self, progress: Progress | None = None) -> Iterator[Block]:
         """Numbers as float64, with NaN for what is missing or unreadable, and text as it is."""
-        skip, last_lines, cut = len(self.head.above), b"", False
+        blocks = self._parsed(progress)
+        if self.head.file.size < LARGE_BYTES:
+            yield from blocks
+            return
+        with ThreadPoolExecutor(1) as ahead:  # parses the next while the caller stores this one
+            coming = ahead.submit(next, blocks, None)
+            while (block := coming.result()) is not None:
+                coming = ahead.submit(next, blocks, None)
+                yield block
+
+    def _parsed(self, progress: Progress | None) -> Iterator[Block]:
+        skip, done, last_lines, cut = len(self.head.above), 0, b"", False
         try:
             for lines in text.line_blocks(self.head.file, self.head.encoding):
+                done += len(lines)
+                if progress:
+                    progress(min(done / self.head.file.size, 1))
                 if skip:
                     top = lines[: 2**20].splitlines(keepends=True)[:skip]
                     lines, skip = lines[sum(map(len, top)) :], skip - len(top)

@@ -11,9 +11,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pyarrow as pa
 
-from acts_imu.store.readers import text
 from acts_imu.store.readers.dates import DAY_S, ClockText, from_epoch
-from acts_imu.store.readers.header import Column, Head, describe, split
+from acts_imu.store.readers.header import Column, Head
 from acts_imu.store.readers.layout import Layout
 from acts_imu.store.readers.options import MAX_SPAN_S, ReadOptions
 from acts_imu.store.readers.stamps import Stamps, is_text
@@ -30,7 +29,7 @@ def start_of(
         c for c in layout.clocks if c.meaning.kind == "time" and not (stamps and c is stamps.column)
     ]
     moments = filter(None, (_first_moment(head, column) for column in others))
-    sidecar = _sidecar(head)
+    sidecar = head.sidecar
     if stamps and stamps.start:
         if stamps.start.tzinfo is UTC and (zone := _zone(sidecar, moments, first_s)):
             return stamps.start.astimezone(zone), None
@@ -40,12 +39,6 @@ def start_of(
     first, doubt = _stated(head.description)
     first = first or next(moments, None)
     return (first - timedelta(seconds=first_s), doubt) if first else (None, None)
-
-
-def _sidecar(head: Head) -> str:
-    file = head.file.sibling(head.format.sidecar) if head.format.sidecar else None
-    lines = text.decode(file.head).splitlines()[:10] if file else []
-    return describe(split(lines, text.delimiter_of(lines)))
 
 
 def _zone(sidecar: str, moments: Iterable[datetime], first_s: float) -> tzinfo | None:

@@ -13,6 +13,7 @@ from acts_imu.store.readers.layout import Layout, Timing, layout_of, no_samples
 from acts_imu.store.readers.options import MAX_CHANNELS, ReadOptions, check_channel_count
 from acts_imu.store.readers.rows import Block, Body, to_numpy
 from acts_imu.store.readers.series import UNNAMED, Series, Variant
+from acts_imu.store.readers.signs import negated
 from acts_imu.store.readers.stamps import Stamps
 from acts_imu.store.readers.starts import start_of
 
@@ -23,7 +24,7 @@ def read(file: File, options: ReadOptions) -> list[Series]:
     layout = layout_of(read_head(file), options)
     body = Body(layout.head, layout.numeric, layout.textual, ragged=len(layout.groups) > 1)
     builders: dict[str, list[_Builder]] = {}
-    for block in body.blocks():
+    for block in body.blocks(options.progress):
         for device, rows in _by_device(block, layout.key).items():
             if device not in builders:
                 builders[device] = [_Builder(layout, timing, options) for timing in layout.groups]
@@ -71,6 +72,7 @@ class _Builder:
         self._stamps = None
         if timing.clock:
             self._stamps = Stamps(layout.head, timing.clock, layout.date, timing.rate_hz, options)
+        self._negated = negated(layout, self._columns)
         self._empty = np.ones(len(self._columns), bool)
         self.rows = 0
         self.series = Series(layout.head.file.name, self._channels(""), {}, timing.rate_hz)
@@ -84,6 +86,7 @@ class _Builder:
     def add(self, block: Block) -> None:
         with np.errstate(over="ignore"):
             values = np.array([block[column.index] for column in self._columns], np.float32)
+        values[self._negated] *= -1
         values[np.isinf(values)] = np.nan
         self._empty[self._empty] = np.isnan(values[self._empty]).all(axis=1)
         rows = self.rows + np.arange(values.shape[1])

@@ -106,6 +106,8 @@ class Numbers:
 
     @classmethod
     def of(cls, cells: Sequence[str]) -> Numbers:
+        if not any("," in cell for cell in cells):
+            return cls()
         cells = [cell for cell in map(_plain, cells) if re.fullmatch(r"[-+\d.,eE]+", cell)]
         commas = [cell for cell in cells if cell.rfind(",") > cell.rfind(".")]
         points = [cell for cell in cells if cell.rfind(".") > cell.rfind(",")]

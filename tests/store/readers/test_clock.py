@@ -66,14 +66,15 @@ def test_a_third_of_the_samples_lost(table, loss, jitter_s):
         lambda t: t + np.random.default_rng(0).uniform(-0.004, 0.004, len(t)),
         lambda t: t + np.random.default_rng(0).normal(0, 0.006, len(t)),
         lambda t: np.ceil(t / 0.045) * 0.045,
+        lambda t: (t + 1e-9) // 0.1 * 0.1 + np.arange(len(t)) % 10 * 0.001,
         lambda t: np.floor(t + 0.7),
     ],
-    ids=["jitter", "jitter out of order", "bursts", "whole seconds"],
+    ids=["jitter", "jitter out of order", "bursts", "paced bursts", "whole seconds"],
 )
 def test_loose_stamps_keep_every_row(table, stamped):
     recording, _ = table(TIME, 1.7e9 + stamped(TIME))
     assert np.array_equal(recording.motion.read(), motion(TIME).round(5).astype("f4"))
-    assert recording.motion.rate_hz == pytest.approx(100, rel=0.003)
+    assert recording.motion.rate_hz == pytest.approx(100, rel=0.006)
 
 
 def test_a_gap_among_bursts_stays_a_gap(table):

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acts_imu.store.readers import rows
+from acts_imu.store.readers import rows, text
 from acts_imu.store.readers.digits import parse
 from tests.store.tables_of_motion import PLAIN, motion, opened, save
 
@@ -32,6 +32,7 @@ def test_a_large_file_reads_as_a_small_one(tmp_path, monkeypatch):
     time_s = np.arange(300) / 256
     path = save(tmp_path / "a.csv", PLAIN, time_s, motion(time_s))
     small = opened(path)[0].motion
+    monkeypatch.setattr(text, "BLOCK_BYTES", 5000)
     monkeypatch.setattr(rows, "LARGE_BYTES", 0)
     monkeypatch.setattr(rows.Body, "_by_pyarrow", None)
     assert np.array_equal(opened(path)[0].motion.read(), small.read())

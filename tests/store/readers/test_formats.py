@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from acts_imu.store.readers.names import meaning
 from tests.store.tables_of_motion import G, error_of, motion, opened, save
@@ -38,6 +39,16 @@ def test_every_real_export_agrees_with_its_answer(data):
                 assert np.percentile(norms, percent) == pytest.approx(answer[key], rel=rel), path
 
 
+@pytest.mark.parametrize(
+    "path", ["xio/ngimu", "xio/ximu3", "sensor_logger/WristMotion.csv", "apdm", "myo/capture"]
+)
+def test_a_real_quaternion_turns_gravity_upward(data, path):
+    stream = opened(data / "devices" / path)[0].motion
+    quat, acc = (stream.read()[:, stream.columns(stream.devices[0], s)] for s in ("quat", "acc"))
+    upward = Rotation.from_quat(quat, scalar_first=True).apply(acc).mean(axis=0)
+    assert upward == pytest.approx([0, 0, G], abs=1)
+
+
 def triple(*patterns):
     return ",".join(pattern.format(axis) for pattern in patterns for axis in "XYZ")
 
@@ -55,7 +66,8 @@ EXPORTS = {
         DEG,
     ),
     "Consensys with formatted time": (
-        f"sep=,\nS_1_TimestampSync_FormattedUnix_CAL,{triple('S_1_Accel_WR_{}_CAL', 'S_1_Gyro_{}_CAL')}\n"
+        "sep=,\nS_1_TimestampSync_FormattedUnix_CAL,"
+        f"{triple('S_1_Accel_WR_{}_CAL', 'S_1_Gyro_{}_CAL')}\n"
         f"yyyy/mm/dd hh:mm:ss.000,{thrice('m/(s^2)', 'deg/s')}",
         [f"2020/07/28 {clock}" for clock in CLOCK],
         DEG,
@@ -66,12 +78,14 @@ EXPORTS = {
         SI,
     ),
     "Xsens MT with its fine clock": (
-        f"// General information:\nPacketCounter,SampleTimeFine,{triple('Acc_{}', 'Gyr_{}', 'FreeAcc_{}')}",
+        f"// General information:\nPacketCounter,SampleTimeFine,"
+        f"{triple('Acc_{}', 'Gyr_{}', 'FreeAcc_{}')}",
         [f"{n},{5000 + 200 * n}" for n in range(200)],
         np.c_[SI, SI[:, 3:]],
     ),
     "Xsens DOT": (
-        f"DeviceTag:,A\nOutputRate:,50Hz\n\nPacketCounter,SampleTimeFine,{triple('Acc_{}', 'Gyr_{}')}",
+        f"DeviceTag:,A\nOutputRate:,50Hz\n\n"
+        f"PacketCounter,SampleTimeFine,{triple('Acc_{}', 'Gyr_{}')}",
         [f"{n},{(20_000 * n - 10**6) % 2**32}" for n in range(200)],
         DEG,
     ),
@@ -93,13 +107,15 @@ EXPORTS = {
         np.c_[G_DEG, SI[:, :3]],
     ),
     "WitMotion desktop, older": (
-        f"StartTime: 2021-03-04 10:00:00.000\naddress,Time(s),{triple('a{}(g)', 'w{}(deg/s)').lower()}",
+        f"StartTime: 2021-03-04 10:00:00.000\n"
+        f"address,Time(s),{triple('a{}(g)', 'w{}(deg/s)').lower()}",
         [f"0x50,{clock}" for clock in CLOCK],
         G_DEG,
     ),
     "Trigno Discover with time columns": (
         "Application:, Trigno Discover\nwrist (1)\nsensor mode: 609\n"
-        f"{triple('ACC {0} Time Series (s), ACC {0} (G)')}\n{thrice(', 50 Hz')}\n{thrice(', 0.02 s')}",
+        f"{triple('ACC {0} Time Series (s), ACC {0} (G)')}\n"
+        f"{thrice(', 50 Hz')}\n{thrice(', 0.02 s')}",
         None,
         np.column_stack([column for axis in G_DEG.T[:3] for column in (TIME, axis)]),
     ),
@@ -165,6 +181,8 @@ def test_sensor_logger_on_ios_adds_gravity_from_its_own_file(tmp_path):
         save(tmp_path / f"{name}.csv", "time,seconds_elapsed,z,y,x", stamps, values[:, ::-1])
     assert error_of(opened(tmp_path)[0]) < 1e-3
     assert opened(tmp_path / "Accelerometer.csv")[0].gravity_removed == {"imu"}
+    (tmp_path / "Metadata.csv").write_text("version,platform,standardisation\n3,ios,false\n")
+    assert opened(tmp_path)[0].motion.read()[:, :3] == pytest.approx(-SI[:, :3], abs=1e-3)
 
 
 def test_synchronised_xsens_dots_are_aligned_by_their_ticks(tmp_path):
