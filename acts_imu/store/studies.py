@@ -68,7 +68,7 @@ def fingerprint(visit: Visit, settings: str) -> str:
 
 def _digest(path: Path | None) -> str | None:
     if path is None or not path.is_file():
-        return path and "missing"
+        return None if path is None else "missing"
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

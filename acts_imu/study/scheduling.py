@@ -79,7 +79,7 @@ def run_on_cluster(jobs: list[Job], address: str, collect: Collect) -> None:
         if not client.nthreads():
             logging.getLogger("acts_imu").info(f"Waiting for a worker to join {address}.")
         pending = {client.submit(_run_on_worker, job, pure=False): job for job in jobs}
-        for future in distributed.as_completed(list(pending)):
+        for future in distributed.as_completed(list(pending), loop=client.loop):
             job = pending.pop(future)
             try:
                 outcome = future.result()
