@@ -1,5 +1,5 @@
-from .agreement import plot_agreement as plot_agreement
 from .page import write_report as write_report
+from .plots.agreement import plot_agreement as plot_agreement
 from .plots.arms import plot_arms as plot_arms
 from .plots.arms import plot_workspace as plot_workspace
 from .plots.measures import plot_change as plot_change

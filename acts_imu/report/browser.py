@@ -103,7 +103,7 @@ def _usual(template: Template | None, found: list[np.ndarray]) -> list[np.ndarra
     executions stand in for its repetitions."""
     if template:
         each = curves.of_repetitions(template)
-        return [resize(c, POINTS) for c in (each.min(axis=0), template.resultant, each.max(axis=0))]
+        return [resize(c, POINTS) for c in (each.min(axis=0), each.mean(axis=0), each.max(axis=0))]
     whole = [curve for curve in found if np.isfinite(curve).all()]
     return list(np.quantile(whole, [0.25, 0.5, 0.75], axis=0)) if len(whole) > 2 else []
 

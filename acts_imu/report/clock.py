@@ -46,12 +46,13 @@ class Clock:
 
     def borders_s(self, step_s: float) -> tuple[np.ndarray, np.ndarray]:
         """The wall times that cut the recording into round steps, and their times in it."""
-        first, last = self.wall_s([0, self.end_s]) / step_s
-        # A last step that the recording merely touches is rounding, not a further day.
-        wall_s = np.arange(first // 1, max(np.ceil(last - 1e-4), first // 1 + 1) + 1) * step_s
+        # A last step that holds under a second is left to the one before it.
+        first, last = self.wall_s([0, self.end_s - 1]) // step_s
+        wall_s = np.arange(first, max(first, last) + 2) * step_s
         since, shift = np.array(self.shifts).T
         period = np.maximum(np.searchsorted(since + shift, wall_s, "right") - 1, 0)
-        return wall_s, np.minimum(wall_s - shift[period], np.r_[since[1:], np.inf][period])
+        time_s = np.minimum(wall_s - shift[period], np.r_[since[1:], np.inf][period])
+        return wall_s, np.r_[time_s[:-1], max(time_s[-1], self.end_s)]
 
     @property
     def spans_days(self) -> bool:

@@ -158,6 +158,8 @@ def _measures(
 ) -> pd.DataFrame:
     if given.quality is not None:
         return _joined(events, executions.whole_events(given.quality))
+    if events.empty:
+        return events
     if not arm_devices(motion_devices(recording.motion)):
         warn("No motion sensor is named as being on an arm, so only durations are measured.")
         return events

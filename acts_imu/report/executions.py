@@ -18,6 +18,7 @@ HEADLINES = (
     ("shoulder_elevation_max_deg", "rotation_deg"),
     ("trunk_displacement_m",),
 )
+UNIT_WORDS = {"s": "seconds", "m": "metres", "°": "degrees", "°/s": "degrees a second"}
 
 
 def whole_events(source: EventsSource) -> pd.DataFrame:
@@ -76,6 +77,7 @@ def title(column: str) -> str:
 
 def unit(column: str) -> str:
     """The unit, and which way is better."""
-    measure = describe(column)
-    parts = (measure.unit, measure.better and f"{measure.better} is better") if measure else ()
-    return ", ".join(filter(None, parts))
+    if not (measure := describe(column)):
+        return ""
+    words = UNIT_WORDS.get(measure.unit, measure.unit)
+    return ", ".join(filter(None, (words, measure.better and f"{measure.better} is better")))

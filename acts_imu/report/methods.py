@@ -17,6 +17,13 @@ SCORES = {
     "correlation; cyclic tasks were also found by their rhythm.",
     "lemmens": "Executions were found by two-dimensional normalised cross-correlation with the "
     "templates (Lemmens et al., 2015).",
+    "resultants": "Executions were found by normalised cross-correlation of each sensor's "
+    "resultant with the templates.",
+}
+MATCHES = {
+    "complete": "as a whole",
+    "phases": "phase by phase",
+    "both": "both as a whole and phase by phase",
 }
 
 
@@ -70,17 +77,18 @@ def _search(contents: Contents) -> Iterator[str]:
     if not contents.settings:
         yield "The executions were taken from a given table of events."
         return
-    if score := SCORES.get(str(contents.settings.get("method"))):
-        yield score
-    chosen = {name: value for name, value in contents.settings.items() if value is not None}
-    settings = (f"{name} {_setting(value)}" for name, value in chosen.items())
-    yield f"The settings of the search were: {'; '.join(settings)}."
-
-
-def _setting(value: object) -> str:
-    if isinstance(value, list | tuple) and len(value) > 2 and isinstance(value[0], float):
-        return f"{min(value):g} to {max(value):g}"
-    return ("off", "on")[value] if isinstance(value, bool) else str(value)
+    settings = contents.settings
+    yield SCORES[settings["method"]]
+    scales = settings["scales"]
+    yield (
+        f"Tasks were matched {MATCHES[settings['match']]}, at {min(scales):.2f} to "
+        f"{max(scales):.2f} times the template's duration and at {settings['sensitivity']} "
+        "sensitivity."
+    )
+    if settings["rivals"]:
+        yield "Where tasks of one arm overlapped, only the best was kept."
+    if settings["mounting"]:
+        yield "Any device found to sit otherwise than in the repetitions was corrected for."
 
 
 def _review(contents: Contents) -> Iterator[str]:

@@ -6,6 +6,7 @@ import base64
 import hashlib
 import math
 import os
+import re
 from collections.abc import Iterable
 from datetime import date
 from importlib import resources
@@ -70,13 +71,13 @@ def write_report(
     given = Given(events, quality, usage, before, affected, calibration, subject)
     contents = gather(opened, as_templates(templates) if templates else {}, given, progress)
     contents.notices["data"] += [*notices, *contents.coverage.problems]
-    page = _render(contents, title, Path(path).stem)
+    page = _render(contents, title)
     with replacing(path) as temporary:
         temporary.write_bytes(page.encode(errors="replace"))
     return contents.counted.reset_index(drop=True)
 
 
-def _render(contents: Contents, title: str | None, stem: str) -> str:
+def _render(contents: Contents, title: str | None) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -89,10 +90,11 @@ def _render(contents: Contents, title: str | None, stem: str) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     script = "\n".join(map(_asset, SCRIPTS))
     name = Path(contents.recording.name).name
-    data = page_data(contents, stem)
+    data = page_data(contents, _file_stem(title or name.partition(".")[0]))
     return environment.from_string(_asset("page.html")).render(
         title=title or name,
         name=name,
+        argument=name if re.fullmatch(r"[\w.-]+", name) else f'"{name}"',
         contents=contents,
         clock=contents.coverage.clock,
         notices=_notices(contents),
@@ -109,6 +111,11 @@ def _render(contents: Contents, title: str | None, stem: str) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _file_stem(words: str) -> str:
+    """Reviews of many recordings end up in one download folder, and must be told apart."""
+    return "-".join(re.findall(r"\w+", words))[:80] or "events"
 
 
 def _asset(name: str) -> str:

@@ -14,7 +14,9 @@ from acts_imu.metrics.catalogue import describe
 from acts_imu.report import executions
 from acts_imu.report.clock import DAY_S
 from acts_imu.report.contents import Contents
+from acts_imu.report.methods import listed
 from acts_imu.report.plots import arms, measures, style, templates, time
+from acts_imu.templates.building import ENOUGH, TRUSTED_LIKENESS
 
 Section = dict[str, Any]
 
@@ -35,11 +37,24 @@ def overview(contents: Contents) -> Section:
     return {
         "tasks": tasks,
         "total": len(counted),
+        "doubtful": _doubtful(contents),
         "near_misses": int(executions.near_misses(contents.events).sum()),
         "worn_s": coverage.total_worn_s,
         "days": _days(contents) if coverage.clock.spans_days else [],
         "figure": len(counted) and image(time.counts_figure(counted, coverage, contents.colours)),
     }
+
+
+def _doubtful(contents: Contents) -> str:
+    """The tasks that were searched for with a template that `build_template` warned of."""
+    if not contents.settings and executions.numbers(contents.events, "score").isna().all():
+        return ""
+    return listed(
+        name
+        for name in contents.colours
+        if (template := contents.templates.get(name))
+        and (len(template.repetitions) < ENOUGH or np.median(template.likeness) < TRUSTED_LIKENESS)
+    )
 
 
 def _days(contents: Contents) -> list[Section]:
@@ -86,7 +101,7 @@ def left_and_right(contents: Contents) -> Section | None:
         "ratio_of": unaffected_and_affected(affected)[::-1],
         "affected": affected,
         "by_task": dict(zip(by_task.index, by_task.to_numpy().tolist())),
-        "histograms": arms.histograms(usage) and image(arms.plot_arms(usage, affected=affected)),
+        "histograms": arms.histograms(usage) and image(arms.plot_arms(usage)),
         "workspace": contents.visits and image(arms.workspace_figure(contents.visits)),
     }
 

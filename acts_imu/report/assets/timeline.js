@@ -127,7 +127,10 @@
       pen.fillStyle = MUTED;
       pen.fillRect(x0, middle - 1.5, wide, 3);
     } else if (event.near && !event.verdict) {
+      // Pale, since a narrow outline is as solid as an execution.
+      pen.globalAlpha = 0.45;
       pen.strokeRect(x0, middle - 3.5, wide, 7);
+      pen.globalAlpha = 1;
     } else {
       pen.fillRect(x0, middle - 8, wide, 16);
     }

@@ -9,15 +9,15 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from acts_imu import kinematics
-from acts_imu.metrics.arms import unaffected_and_affected
+from acts_imu.kinematics.body import MOVEMENTS, POSES
 from acts_imu.metrics.epochs import thinned, within
 from acts_imu.metrics.joints import hand_columns
 from acts_imu.metrics.usage_tables import WORKING_RATE_HZ, Usage
 from acts_imu.model.channels import SIDES
 from acts_imu.model.errors import Progress
-from acts_imu.report.coverage import Coverage
+from acts_imu.report.coverage import Coverage, merged
 from acts_imu.report.plots import style
-from acts_imu.store.events import EventsSource
+from acts_imu.store.events import EventsSource, read_events
 from acts_imu.store.sources import Source, open_recording
 from acts_imu.store.subjects import SubjectSource
 
@@ -28,6 +28,7 @@ COUNTS = {
 }
 CELL_M = 0.02  # about the error of a hand position
 EDGES_M = np.arange(-50, 51) * CELL_M  # further than an arm reaches
+POSING_S = 3.0  # to get into a calibration pose, or out of it
 VIEWS = {"from above": (0, "forward"), "from behind": (1, "up")}  # the axis drawn against "right"
 
 Visits = dict[tuple[str, str], np.ndarray]  # side and view: seconds in each cell
@@ -38,27 +39,36 @@ def histograms(usage: Usage) -> list[str]:
 
 
 @style.styled
-def plot_arms(usage: Usage, *, affected: str | None = None) -> Figure:
+def plot_arms(usage: Usage) -> Figure:
     """Time spent at each balance of the two arms and each intensity (Šlajpah et al. 2023).
 
-    `affected` is what `metrics.usage` was given. The left arm is always drawn on the left.
+    `usage` is from `metrics.usage`. The left arm is drawn on the left, whichever is affected.
     """
     if not (counts := histograms(usage)):
         return style.remark("Left against right needs a device on each arm.")
-    sign = 1 if unaffected_and_affected(affected)[0] == "right" else -1
     figure, grid = style.panels(len(counts), len(counts), 2.7, min(5 * len(counts), 10))
     for axes, count in zip(grid, counts):
         seconds = usage.histogram(count)
         cells = np.ma.masked_equal(seconds.to_numpy(), 0)
         scale = LogNorm(cells.min() / 2, max(cells.max(), 10 * cells.min()))
-        x, y = sign * seconds.columns.to_numpy(), seconds.index.to_numpy()
+        x, y = _rightward(usage, count) * seconds.columns.to_numpy(), seconds.index.to_numpy()
         mesh = axes.pcolormesh(x, y, cells, norm=scale, cmap=style.SHADES, rasterized=True)
         figure.colorbar(mesh, label="seconds", format="%g").minorticks_off()
         axes.axvline(0, color=style.INK, lw=0.7, ls=(0, (4, 3)))
         name, unit = COUNTS[count]
         axes.set(title=name, ylabel=f"both arms together ({unit})")
         axes.set_xlabel("← more left  ·  log ratio  ·  more right →")
+        widest = max(1, *np.abs(axes.get_xlim()))  # or nearly equal arms would look far apart
+        axes.set_xlim(-widest, widest)
     return figure
+
+
+def _rightward(usage: Usage, count: str) -> int:
+    """The sign of the log ratio, which is of the unaffected arm, when the right one does more."""
+    left, right, ratio = (
+        usage.epochs[c] for c in (f"left_{count}", f"right_{count}", f"{count}_ratio")
+    )
+    return 1 if ((right - left) * ratio).sum() >= 0 else -1
 
 
 def plot_workspace(
@@ -68,7 +78,10 @@ def plot_workspace(
     subject: SubjectSource = None,
     progress: Progress | None = None,
 ) -> Figure:
-    """Where each wrist spent its time, relative to its shoulder, and the area that it covered."""
+    """Where each wrist spent its time, relative to its shoulder, and the area that it covered.
+
+    The calibration itself is left out: its poses were asked for, and would set the area.
+    """
     opened = open_recording(recording)
     visits = hand_visits(opened, calibration, subject, Coverage.of(opened).not_worn, progress)
     return workspace_figure(visits)
@@ -83,11 +96,15 @@ def hand_visits(
 ) -> Visits:
     opened = open_recording(recording)
     slow = replace(opened, motion=thinned(opened.motion, WORKING_RATE_HZ))
+    takes = read_events(calibration)
+    takes = takes[takes["trial_type"].isin(POSES + MOVEMENTS)]
+    posing = np.c_[takes["onset"] - POSING_S, takes["onset"] + takes["duration"] + POSING_S]
+    left_out = merged(np.vstack([not_worn, posing])).tolist()
     visits: Visits = {}
     for block in kinematics.estimate_blocks(
         slow, calibration=calibration, subject=subject, progress=progress
     ):
-        worn = block[~within(block["time"].to_numpy(), not_worn.tolist())]
+        worn = block[~within(block["time"].to_numpy(), left_out)]
         for side in SIDES:
             position = worn.reindex(columns=hand_columns(side)).dropna().to_numpy()
             for view, (axis, _) in VIEWS.items() if len(position) else ():
@@ -99,7 +116,7 @@ def hand_visits(
 @style.styled
 def workspace_figure(visits: Visits) -> Figure:
     if not visits:
-        return style.remark("The workspace needs devices on the upper arm and the wrist.")
+        return style.remark("The workspace needs movement of a calibrated upper arm and wrist.")
     keys = [(side, view) for view in VIEWS for side in SIDES if (side, view) in visits]
     figure, grid = style.panels(len(keys), len(keys), 2.6, 0.8 + 2.3 * len(keys))
     scale = LogNorm(0.01, max(1, *(seconds.max() for seconds in visits.values())))

@@ -40,7 +40,7 @@ def quality_figure(
         return style.remark("No executions were measured.")
     tasks = sorted(set(table["trial_type"]))
     across = min(len(measures), len(executions.HEADLINES))
-    figure, grid = style.panels(len(measures), across, 0.75 + 0.36 * len(tasks), sharey=True)
+    figure, grid = style.panels(len(measures), across, 0.85 + 0.36 * len(tasks), sharey=True)
     for axes, measure in zip(grid, measures):
         for row, task in enumerate(tasks):
             values = executions.numbers(table[table["trial_type"] == task], measure).dropna()
@@ -90,7 +90,7 @@ def plot_change(comparison: pd.DataFrame) -> Figure:
 
 def _name(axes: Axes, measure: str, tasks: list[str], across: int) -> None:
     axes.set_title(textwrap.fill(executions.title(measure), TITLE_LETTERS // across), size=9)
-    axes.set(xlabel=executions.unit(measure), ylim=(len(tasks) - 0.5, -0.5))
+    axes.set(xlabel=executions.unit(measure).replace(", ", ",\n"), ylim=(len(tasks) - 0.5, -0.5))
     axes.set_yticks(range(len(tasks)), [style.label(task) for task in tasks], color=style.INK)
     axes.tick_params(axis="y", length=0)
     axes.locator_params(axis="x", nbins=4)

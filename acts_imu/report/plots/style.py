@@ -80,7 +80,7 @@ def styled(plot: Callable[P, Figure]) -> Callable[P, Figure]:
 
 
 def new_figure(height_in: float, width_in: float = WIDTH_IN) -> Figure:
-    return _Plot(figsize=(width_in, height_in), layout=ConstrainedLayoutEngine(wspace=0.05))
+    return _Plot(figsize=(width_in, height_in), layout=ConstrainedLayoutEngine(wspace=0.08))
 
 
 def panels(

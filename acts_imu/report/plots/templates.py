@@ -92,7 +92,7 @@ def plot_execution(recording: Source, event: Mapping[str, Any], template: Templa
     axes = figure.subplots()
     span = repetitions.min(axis=0), repetitions.max(axis=0)
     axes.fill_between(stretched, *span, color=style.OFF, label="range of the repetitions")
-    axes.plot(stretched, template.resultant, color=style.MUTED, lw=1, label="template")
+    axes.plot(stretched, repetitions.mean(axis=0), color=style.MUTED, lw=1, label="template")
     axes.plot(shares * duration, curve, color=style.COLOURS[0], lw=2, label="this execution")
     _draw_phases(axes, phases)
     axes.set(xlim=(0, duration), xlabel="seconds", ylabel=MOVEMENT)
@@ -123,25 +123,31 @@ def knots(
 
 
 def save_building(builds: Sequence[Build], path: PathLike) -> None:
-    """A row for each template: where its session was cut, if it had one, and its Gaussians."""
+    """Each template with its Gaussians, and where its session was cut if it had one."""
     style.save(_plot_building(builds), path)
 
 
 @style.styled
 def _plot_building(builds: Sequence[Build]) -> Figure:
     any_session = any(session for _, session, _ in builds)
-    widths = (2, 1) if any_session else (1,)
-    figure = style.new_figure(0.4 + 2.5 * len(builds), 12 if any_session else 7)
-    rows = figure.subplots(len(builds), len(widths), squeeze=False, width_ratios=widths)
+    if any_session:
+        figure = style.new_figure(0.4 + 2.5 * len(builds), 12)
+        rows = figure.subplots(len(builds), 2, squeeze=False, width_ratios=(2, 1)).tolist()
+    else:
+        across = min(len(builds), 3)
+        figure, grid = style.panels(len(builds), across, 2.7, 4 + 3 * across)
+        rows = [[axes] for axes in grid]
     colours = style.colours_of(template.name for template, _, _ in builds)
     for row, (template, session, cuts) in zip(rows, builds):
         _draw_template(row[-1], template, colours[template.name])
         if session:
             _draw_cuts(row[0], session, cuts, colours[template.name])
-            row[0].set_title(f"{style.label(template.name)}: {len(cuts)} repetitions cut")
+            row[0].set_title(
+                f"{style.label(template.name)}: {len(cuts)} repetitions cut (dotted: rest)"
+            )
         elif any_session:
             row[0].set_axis_off()
-    figure.legend(*rows[0, -1].get_legend_handles_labels(), loc="outside lower right", ncols=3)
+    figure.legend(*rows[0][-1].get_legend_handles_labels(), loc="outside lower right", ncols=3)
     return figure
 
 
