@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from acts_imu.engine.elastic import gather, likeness
+from acts_imu.engine.elastic import gather
 from acts_imu.engine.features import Sensor, View, sensors_of
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.matcher import Matcher, Prepared, prepare_examples
+from acts_imu.engine.resemblance import Variants
 from acts_imu.engine.settings import Scoring
 from acts_imu.engine.thresholds import Level, level_of, line_for
 from acts_imu.model.template import Template
@@ -64,27 +65,32 @@ class Detector:
         )
 
     def _as_rhythm(self, score: float) -> float:
-        return min(self.level.score_at(self.shape_level.standing(score)), 1.0)
+        standing = self.shape_level.standing(score)
+        if standing <= 0:
+            return self.level.score_at(standing)
+        room = 1 - self.level.threshold
+        return self.level.threshold + room * min(standing / self.shape_level.standing(1.0), 1.0)
 
     def _shapes(self, signal: Prepared, least: float) -> list[Hit]:
         hits = self.matcher.shapes(signal.features, least)
         return [hit for hit in hits if not self._is_counterexample(signal, hit)]
 
     @cached_property
-    def _counterexamples(self) -> list[np.ndarray]:
-        """Lined up with the kernel, just as a hit on them would be."""
+    def _for_and_against(self) -> tuple[Variants, Variants] | None:
+        """Counterexamples are lined up with the kernel, just as a hit on them would be."""
         prepared = prepare_examples(self.template.counterexamples, self.template, self.view)
         hits = [self.matcher.best_shape(one.features) for one in prepared]
-        return [self._window(one, hit) for one, hit in zip(prepared, hits) if hit and len(hit.path)]
+        against = [self._window(one, h) for one, h in zip(prepared, hits) if h and len(h.path)]
+        pattern = self.matcher.pattern
+        examples = np.array([pattern.kernel, *(pattern.repetitions @ pattern.mixing)])
+        return (Variants.of(examples), Variants.of(np.array(against))) if against else None
 
     def _window(self, signal: Prepared, hit: Hit) -> np.ndarray:
         return gather(signal.features, hit.path) @ self.matcher.pattern.mixing
 
     def _is_counterexample(self, signal: Prepared, hit: Hit) -> bool:
         """Whether it is more like a known look-alike than like the task or any repetition."""
-        if not self._counterexamples or not len(hit.path):
+        if self._for_and_against is None or not len(hit.path):
             return False
-        pattern, window = self.matcher.pattern, self._window(signal, hit)
-        against = max(likeness(window, other) for other in self._counterexamples)
-        examples = (pattern.kernel, *(pattern.repetitions @ pattern.mixing))
-        return all(likeness(window, example) < against for example in examples)
+        (examples, against), window = self._for_and_against, self._window(signal, hit)
+        return against.best(window) > examples.best(window)

@@ -6,13 +6,15 @@ every phase takes its own tempo, and scored on how it looks once lined up.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from acts_imu.engine.hits import Hit
-from acts_imu.engine.scanning import POSTURE_WEIGHT, VARIANCE_FLOOR, RobustScanner, peaks
+from acts_imu.engine.pattern import Pattern
+from acts_imu.engine.resemblance import Resemblance, Variants
+from acts_imu.engine.scanning import RobustScanner, peaks
 from acts_imu.engine.warping import MOST_ROWS, cheapest_path, distances
 from acts_imu.signals.compiled import compiled
 from acts_imu.signals.resampling import resize
@@ -26,33 +28,35 @@ PAUSE_PENALTY = 0.04  # off the score, for needing a pause at all
 UNRELATED_PENALTY = 0.15  # off the score, for unrelated movement as long as the task
 MISSING_PENALTY = 0.4  # off the score, times the share of the task that a missing phase is
 LARGEST_MISSING = 0.3  # share of the task, by time or by energy
-SLOPE_WEIGHT = 0.25
-GROUP = 1
+HASTE_PENALTY = 0.3  # off the score, for each factor e by which it is quicker than any scale
 
 
 class Elastic:
     def __init__(
-        self, kernel: np.ndarray, borders: np.ndarray, scales: Sequence[float], backend: str
+        self, pattern: Pattern, borders: np.ndarray, scales: Sequence[float], backend: str
     ) -> None:
-        self.kernel, self.borders = kernel, borders
+        self.kernel = kernel = pattern.kernel
+        self.borders, self.quickest, self.whole = borders, min(scales), Resemblance(pattern)
         self.scanner = RobustScanner(kernel, scales, backend, STRIDE, ENERGY_KEPT)
         coarse = resize(kernel, min(len(kernel), MOST_ROWS))
         self.centred = (coarse - coarse.mean(axis=0)).astype(np.float32)
         self.cuts = np.round(borders * len(kernel)).astype(int)
         self.phase_of_row = np.searchsorted(borders, np.linspace(0, 1, len(coarse)), "right") - 1
         self.phase_of_row[-1] = len(borders) - 2
-        self.spans = self._spans()
+        self.parts = [(a, b, penalty, self._part(*self.cuts[[a, b]])) for a, b, penalty in self._spans()]
+        self.head, self.tail = self._part(0, len(kernel) // 2), self._part(len(kernel) // 2, None)
 
-    def _spans(self) -> list[tuple[int, int, float]]:
+    def _part(self, start: int, stop: int | None) -> Variants:
+        return Variants.of(self.kernel[None, start:stop])
+
+    def _spans(self) -> Iterator[tuple[int, int, float]]:
         """The runs of phases that may stand for the task, as borders, each with its penalty."""
         count, energy = len(self.borders) - 1, (self.centred**2).sum(axis=1) + 1e-30
-        spans = [(0, count, 0.0)]
         for first, last in ((1, count), (0, count - 1), (1, count - 1)):
             left_out = (self.phase_of_row < first) | (self.phase_of_row >= last)
             share = max(left_out.mean(), energy[left_out].sum() / energy.sum())
             if last - first >= 2 and share <= LARGEST_MISSING * (count - last + first):
-                spans.append((first, last, MISSING_PENALTY * float(share)))
-        return spans
+                yield first, last, MISSING_PENALTY * float(share)
 
     def find(self, values: np.ndarray, least: float, most: int | None) -> list[Hit]:
         gate = NOMINATING_SHARE * least
@@ -73,16 +77,19 @@ class Elastic:
         grid = start + steps * ((length - 1) / (rows - 1))
         level = values[start : start + length].mean(axis=0)
         path = cheapest_path(distances(self.centred, gather(values, grid) - level))
-        return self._hit(values, grid[path], start)
+        hit = self._hit(values, grid[path], start)
+        tempo = max(hit.path[-1] - hit.path[0] + 1, 1) / len(self.kernel)
+        haste = max(np.log(self.quickest / tempo), 0)
+        return hit._replace(score=hit.score - HASTE_PENALTY * float(haste))
 
     def _hit(self, values: np.ndarray, path: np.ndarray, anchor: float) -> Hit:
         if len(path) != len(self.kernel):
             path = resize(path, len(self.kernel))
         window, cuts = gather(values, path), self.cuts
-        score, first, last = max(
-            (likeness(window[cuts[a] : cuts[b]], self.kernel[cuts[a] : cuts[b]]) - penalty, a, b)
-            for a, b, penalty in self.spans
-        )
+        score, first, last = self.whole(window), 0, len(cuts) - 1
+        for a, b, penalty, part in self.parts:
+            if (partial := part.best(window[cuts[a] : cuts[b]]) - penalty) > score:
+                score, first, last = partial, a, b
         borders = np.full(len(cuts), np.nan)
         borders[first:last], borders[last] = path[cuts[first:last]], path[cuts[last] - 1] + 1
         return Hit(score, float(borders[first]), float(borders[last]), anchor, borders, path)
@@ -90,8 +97,7 @@ class Elastic:
     def _half_that_fits(self, values: np.ndarray, hit: Hit, least: float) -> int:
         """1 if the first half of a hit fits and the rest may come later, -1 for the reverse."""
         window, half = gather(values, hit.path), len(self.kernel) // 2
-        head = likeness(window[:half], self.kernel[:half])
-        tail = likeness(window[half:], self.kernel[half:])
+        head, tail = self.head.best(window[:half]), self.tail.best(window[half:])
         if max(head, tail) < least or min(head, tail) > 0.9 * max(head, tail):
             return 0
         return 1 if head > tail else -1
@@ -127,59 +133,6 @@ class Elastic:
         found = self._hit(values, grid[path], hit.anchor)
         penalty = PAUSE_PENALTY + UNRELATED_PENALTY * float(passed) / rows
         return found._replace(score=found.score - penalty, strained=True)
-
-
-def likeness(window: np.ndarray, kernel: np.ndarray) -> float:
-    """How alike two (row, channel) arrays are that have been lined up: at most 1.
-
-    Each channel is correlated on its own and counts by its amplitude in the kernel, so that the
-    one large swing that many tasks share cannot carry the score. The slopes add the fine detail.
-    The floor and the posture term are those of the complete task's score.
-    """
-    return _likeness(window, kernel, SLOPE_WEIGHT, POSTURE_WEIGHT, VARIANCE_FLOOR, GROUP)
-
-
-@compiled
-def _likeness(
-    window: np.ndarray, kernel: np.ndarray, slope_weight: float, pw: float, fl: float, group: int
-) -> float:
-    rows, channels = kernel.shape
-    ours, theirs = np.zeros(channels, np.float32), np.zeros(channels, np.float32)
-    for t in range(rows):
-        for c in range(channels):
-            ours[c] += kernel[t, c]
-            theirs[c] += window[t, c]
-    for c in range(channels):
-        ours[c] /= rows
-        theirs[c] /= rows
-    product, energy, variance = np.zeros_like(ours), np.zeros_like(ours), np.zeros_like(ours)
-    for t in range(rows):
-        for c in range(channels):
-            k, w = kernel[t, c] - ours[c], window[t, c] - theirs[c]
-            product[c] += k * w
-            energy[c] += k * k
-            variance[c] += w * w
-    slope_product, slope_energy, slope_variance = np.float32(0), np.float32(0), np.float32(0)
-    later_kernel, later_window = kernel[2:].ravel(), window[2:].ravel()
-    flat_kernel, flat_window = kernel.ravel(), window.ravel()
-    for i in range(len(later_kernel)):
-        k, w = later_kernel[i] - flat_kernel[i], later_window[i] - flat_window[i]
-        slope_product += k * w
-        slope_energy += k * k
-        slope_variance += w * w
-    if slope_energy == 0:
-        return 0.0
-    shape, amplitude, total, posture = 0.0, 0.0, 0.0, 0.0
-    for c in range(channels):
-        if energy[c] > 0:
-            shape += product[c] / np.sqrt(max(variance[c], fl * energy[c]))
-        amplitude += np.sqrt(energy[c])
-        total += energy[c]
-        posture += (ours[c] - theirs[c]) ** 2
-    floored = max(np.float64(slope_variance), fl * slope_energy)
-    slope = slope_product / np.sqrt(slope_energy * floored)
-    mixed = (1 - slope_weight) * shape / amplitude + slope_weight * slope
-    return min(mixed / np.sqrt(1 + pw * rows * posture / total), 1.0)
 
 
 @compiled

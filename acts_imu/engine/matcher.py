@@ -12,6 +12,7 @@ from acts_imu.engine.elastic import STRIDE, Elastic
 from acts_imu.engine.features import Sensor, View, columns_of
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pattern import fit_pattern
+from acts_imu.engine.resemblance import Resemblance
 from acts_imu.engine.rhythm import Rhythm
 from acts_imu.engine.rigid import Complete, InARow
 from acts_imu.engine.scanning import PaperScanner, RobustScanner, Scanner
@@ -64,13 +65,17 @@ class Matcher:
         kernel, borders = self.pattern.kernel, np.array(self.template.phases.borders)
         backend = choose_backend(self.scoring.fft)
         if self.scoring.match == "both":
-            return Elastic(kernel, borders, self.scales, backend)
+            return Elastic(self.pattern, borders, self.scales, backend)
 
         def scanner(part: np.ndarray) -> Scanner:
             kind = PaperScanner if self.scoring.method == "lemmens" else RobustScanner
             return kind(part, self.scales, backend)
 
         return (Complete if self.scoring.match == "complete" else InARow)(kernel, borders, scanner)
+
+    @cached_property
+    def resemblance(self) -> Resemblance:
+        return Resemblance(self.pattern)
 
     @cached_property
     def rhythm(self) -> Rhythm | None:

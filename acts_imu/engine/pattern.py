@@ -12,9 +12,9 @@ from acts_imu.engine.features import View
 from acts_imu.engine.warping import warp_onto
 from acts_imu.signals.resampling import resize, sample_at
 
-ENVELOPE_WEIGHT = 0.7  # against 1 for the other kinds of feature
+ENVELOPE_WEIGHT = 0.85  # against 1 for the other kinds of feature
 SHRINKAGE = 0.3  # five repetitions cannot settle a full covariance
-ALIGNING_ROUNDS = 1
+ENVELOPE_FLOOR = 0.2  # an envelope that varies less than this in a task is not blown up
 LEAST_ROWS = 8
 
 
@@ -24,6 +24,7 @@ class Pattern:
     mixing: np.ndarray  # (feature, feature): features @ mixing is what gets compared
     repetitions: np.ndarray  # (repetition, row, feature), lined up with the mean
     movement: dict[str, float]  # each device's share of the movement
+    unwhitening: np.ndarray  # from mixed features to ones that are only scaled and weighted
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -39,24 +40,25 @@ def fit_pattern(repetitions: Sequence[np.ndarray], view: View, *, aligned: bool)
     rows = max(int(np.median([len(repetition) for repetition in repetitions])), LEAST_ROWS)
     stretched = np.array([resize(repetition, rows) for repetition in repetitions])
     pattern = _weighed(stretched, view)
-    for _ in range(ALIGNING_ROUNDS * aligned):
-        paths = [warp_onto(pattern.kernel, one @ pattern.mixing) for one in stretched]
-        pattern = _weighed(np.array(list(map(sample_at, stretched, paths))), view)
-    return pattern
+    if not aligned:
+        return pattern
+    paths = [warp_onto(pattern.kernel, one @ pattern.mixing) for one in stretched]
+    return _weighed(np.array(list(map(sample_at, stretched, paths))), view)
 
 
 def _weighed(stack: np.ndarray, view: View) -> Pattern:
     devices, kinds = view.labels()
     mean = stack.mean(axis=0)
-    mixing = _whitening(stack, kinds)
+    scales, mixing = _whitening(stack, kinds)
     variances = (mean @ mixing).var(axis=0)
     energy = {str(d): variances[devices == d].sum() + 1e-30 for d in dict.fromkeys(devices)}
     # An arm that lay idle in the lab will not at home.
-    mixing *= np.sqrt(np.array([energy[device] for device in devices]) / max(energy.values()))
-    if view.method == "lemmens":
-        mixing = np.eye(len(kinds))
-    movement = {device: part / sum(energy.values()) for device, part in energy.items()}
-    return Pattern(mean.astype("f4"), mixing.astype("f4"), stack.astype("f4"), movement)
+    weights = np.sqrt(np.array([energy[device] for device in devices]) / max(energy.values()))
+    mixing = np.eye(len(kinds)) if view.method == "lemmens" else mixing * weights
+    unwhitening = np.linalg.pinv(mixing, 1e-6) * scales * weights
+    movement = {device: float(part / sum(energy.values())) for device, part in energy.items()}
+    mean, mixing, stack, unwhitening = (a.astype("f4") for a in (mean, mixing, stack, unwhitening))
+    return Pattern(mean, mixing, stack, movement, unwhitening)
 
 
 def kind_scales(variances: np.ndarray, kinds: np.ndarray) -> np.ndarray:
@@ -68,14 +70,26 @@ def kind_scales(variances: np.ndarray, kinds: np.ndarray) -> np.ndarray:
     return scales
 
 
-def _whitening(stack: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-    """Turns down the directions in which repetitions differ from one another."""
+def _whitening(stack: np.ndarray, kinds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The scale of each feature, and a mixing that also turns down the directions in which
+    repetitions differ from one another."""
     variances = stack.var(axis=1).mean(axis=0)
     # What varies by no more than float32's rounding does not vary.
     variances *= variances > (1e-6 * np.abs(stack).max(axis=(0, 1))) ** 2
+    variances += (kinds == "envelope") * ENVELOPE_FLOOR**2
     scales = kind_scales(variances, kinds) * np.where(kinds == "envelope", ENVELOPE_WEIGHT, 1)
-    residual = (stack - stack.mean(axis=0)) * scales
-    residual = (residual - residual.mean(axis=1, keepdims=True)).reshape(-1, len(kinds))
+    scaled = (stack - stack.mean(axis=1, keepdims=True)) * scales
+    mean = scaled.mean(axis=0)
+    residual = scaled - mean
+    # A larger or quicker execution is not an inconsistent one, so take out each one's gain, as
+    # far as the mean explains that kind of feature at all.
+    for kind in dict.fromkeys(kinds):
+        own = mean * (kinds == kind)
+        if energy := (own**2).sum():
+            explained = energy * len(scaled) / (scaled[..., kinds == kind] ** 2).sum()
+            gains = (residual * own).sum(axis=(1, 2), keepdims=True) / energy
+            residual -= explained**2 * gains * own
+    residual = residual.reshape(-1, len(kinds))
     spread, axes = np.linalg.eigh(residual.T @ residual / len(residual))
     spread = (1 - SHRINKAGE) * spread + SHRINKAGE * spread.mean() + 1e-6
-    return scales[:, None] * (axes / np.sqrt(spread)) @ axes.T
+    return scales, scales[:, None] * (axes / np.sqrt(spread)) @ axes.T

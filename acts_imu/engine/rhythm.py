@@ -10,14 +10,14 @@ from acts_imu.engine.features import View
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pattern import kind_scales
 from acts_imu.model.channels import GRAVITY_M_S2
-from acts_imu.signals.smoothing import box_taps, gaussian_taps, smooth
+from acts_imu.signals.smoothing import box_taps, extend, gaussian_taps, smooth
 
 LEAST_WINDOW_S = 2.0  # and at least two cycles
 LEAST_SIGMA_S = 0.15
-WHITENING = 0.25  # the power by which strong directions are turned down, so weak ones count too
+WHITENING = 0.4  # the power by which strong directions are turned down, so weak ones count too
 POSTURE_WEIGHT = 5.0  # on the squared difference in mean acceleration, in g
-AMPLITUDE = 0.5
-HOLDING_SHARE = 0.75  # of the score that starts a bout: it lasts while it keeps this
+RECURRENCE_WEIGHT = 0.9
+TEMPOS = np.geomspace(2 / 3, 3 / 2, 9)  # cycles tried, over the usual one
 
 
 class Rhythm:
@@ -30,6 +30,7 @@ class Rhythm:
         self.rows = round(max(LEAST_WINDOW_S, 2 * cycle_s) * rate_hz)
         self.slow_taps = gaussian_taps(max(cycle_s / 2, LEAST_SIGMA_S) * rate_hz)
         self.slope_gain = np.float32(1 / np.sin(min(2 * np.pi / (cycle_s * rate_hz), np.pi / 2)))
+        self.lags = np.unique(np.round(cycle_s * rate_hz * TEMPOS).astype(int))
         postures, swings = zip(*(self._core(one, kinds == kinds[0]) for one in repetitions))
 
         pooled = np.concatenate(swings).astype(float)
@@ -72,15 +73,25 @@ class Rhythm:
         shared = smooth(np.einsum("tc,tc->t", swings @ self.shape, swings), window)
         ratio = energy.astype(float) / self.energy
         away = ((smooth(slow, window) - self.posture) * self.posture_weights) ** 2
-        score = np.clip(shared / energy, 0, 1) * (2 * np.sqrt(ratio) / (1 + ratio)) ** AMPLITUDE
+        score = np.clip(shared / energy, 0, 1) * np.sqrt(2 * np.sqrt(ratio) / (1 + ratio))
+        score *= 1 - RECURRENCE_WEIGHT * (1 - self._recurrence(swings, window))
         return smooth(
             score / np.sqrt(1 + POSTURE_WEIGHT * away.sum(axis=1)), box_taps(self.rows // 2)
         )
 
+    def _recurrence(self, swings: np.ndarray, window: np.ndarray) -> np.ndarray:
+        """How like the swings are to those about a cycle later, from 0 to 1."""
+        best, energy = np.zeros(len(swings)), np.einsum("tc,tc->t", swings, swings)
+        for lag in self.lags[self.lags < len(swings)]:
+            shared = 2 * np.einsum("tc,tc->t", swings[lag:], swings[:-lag])
+            ratio = smooth(shared, window) / (smooth(energy[lag:] + energy[:-lag], window) + 1e-20)
+            best = np.maximum(best, extend(ratio, lag // 2, lag - lag // 2))
+        return best
+
     def bouts(self, scores: np.ndarray, least: float) -> list[Hit]:
         """Every stretch that holds its score, also a weak one: it may go on in the next block."""
         edges = np.flatnonzero(
-            np.diff(scores >= HOLDING_SHARE * least, prepend=False, append=False)
+            np.diff(scores >= least, prepend=False, append=False)
         )
         return [
             Hit(float(scores[start:stop].max()), start, stop, start)

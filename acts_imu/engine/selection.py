@@ -14,24 +14,25 @@ OWN_OVERLAP = 0.2  # share of a detection that may lie in better ones of its tas
 RIVAL_OVERLAP = 0.4  # and in better ones of other tasks
 SHARED_MOVEMENT = 0.25  # tasks that share less (one for each arm) can happen at once
 BOUT_PAUSE_S = 1.0  # a cyclic task that goes on after this is still the same bout
-RANK = 0
 
 
 def select(found: list[Detection], coarse: Stream, *, rivals: bool) -> list[Detection]:
     kept = []
     for task in dict.fromkeys(one.task for one in found):
         own = [one for one in found if one.task is task]
-        kept += _bouts(own, coarse) if task.whole.matcher.rhythm else _apart(own, OWN_OVERLAP)
+        kept += _joined([one for one in own if one.hit.is_bout], coarse, 0.0)
+        kept += _apart((one for one in own if not one.hit.is_bout), OWN_OVERLAP)
     if rivals:
         kept = _apart(kept, RIVAL_OVERLAP, _are_rivals)
+    for task in dict.fromkeys(one.task for one in kept if one.detector.matcher.rhythm):
+        own, kept = [d for d in kept if d.task is task], [d for d in kept if d.task is not task]
+        bouts = _joined([one for one in own if one.passes], coarse, BOUT_PAUSE_S)
+        kept += _apart(bouts + [one for one in own if not one.passes], OWN_OVERLAP)
     return sorted(kept, key=lambda one: (one.hit.start, one.task.template.name))
 
 
 def _rank(one: Detection) -> tuple[bool, bool, float, float]:
-    s = one.hit.score
-    level = one.detector.level
-    s = [s, s / level.typical, level.standing(s), s - level.typical / 2][RANK]
-    return not one.passes, one.passes and one.hit.strained, -s, one.hit.start
+    return not one.passes, one.passes and one.hit.strained, -one.hit.score, one.hit.start
 
 
 def _apart(
@@ -64,24 +65,12 @@ def _are_rivals(one: Detection, other: Detection) -> bool:
     return one.task is not other.task and shared >= SHARED_MOVEMENT
 
 
-def _bouts(found: list[Detection], coarse: Stream) -> list[Detection]:
-    """Whatever touches is one bout, with its best score."""
-    rhythms = _joined([one for one in found if one.hit.is_bout], coarse)
-    shapes = _apart((one for one in found if not one.hit.is_bout), OWN_OVERLAP)
-    passing = _joined([one for one in rhythms + shapes if one.passes], coarse)
-    near = [one for one in rhythms + shapes if not one.passes and _is_near(one)]
-    return _apart(passing + near, OWN_OVERLAP)
-
-
-def _is_near(one: Detection) -> bool:
-    return one.hit.score >= one.task.least(one.detector)
-
-
-def _joined(found: list[Detection], coarse: Stream) -> list[Detection]:
+def _joined(found: list[Detection], coarse: Stream, pause_s: float) -> list[Detection]:
+    """What follows within a pause is one bout, with its best score."""
     joined: list[Detection] = []
     for one in sorted(found, key=_start):
         last = joined[-1] if joined else None
-        if last is None or _pause_s(last, one, coarse) > BOUT_PAUSE_S:
+        if last is None or _pause_s(last, one, coarse) > pause_s:
             joined.append(one)
             continue
         best = max(last, one, key=lambda d: d.hit.score - d.threshold)

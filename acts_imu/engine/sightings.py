@@ -6,11 +6,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from acts_imu.engine.detector import Detector
-from acts_imu.engine.elastic import gather, likeness
+from acts_imu.engine.elastic import gather
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pieces import Piece, stretches_of
 from acts_imu.engine.rotations import agreement, turned
@@ -39,7 +40,7 @@ class Sighting:
     def standing(self, rotations: Mapping[str, np.ndarray]) -> float:
         pattern = self.detector.matcher.pattern
         window = turned(self.window, self.detector.view.sensors, rotations) @ pattern.mixing
-        return self.detector.shape_level.standing(likeness(window, pattern.kernel))
+        return self.detector.shape_level.standing(self.detector.matcher.resemblance(window))
 
 
 def sight(piece: Piece, task: Task, unturnable: Task) -> list[Sighting]:
@@ -80,8 +81,7 @@ def breaks(coarse: Stream, frames: np.ndarray, idle: np.ndarray) -> tuple[np.nda
         for start, stop in stretches_of(idle > 0)
         if (stop - start + 1) * FRAME_ROWS >= LEAST_OFF_S * coarse.rate_hz
     ]
-    runs = coarse.runs()
-    for (first, stop, onset_s), (_, _, next_s) in zip(runs, runs[1:]):
+    for (first, stop, onset_s), (_, _, next_s) in pairwise(coarse.runs()):
         if (gap_s := next_s - onset_s - (stop - first) / coarse.rate_hz) >= LEAST_OFF_S:
             found.append((stop, ABSENT_WEIGHT * gap_s))
     rows, lengths = np.array(sorted(found)).reshape(-1, 2).T

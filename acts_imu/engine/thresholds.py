@@ -11,10 +11,10 @@ from acts_imu.engine.settings import Scoring
 # threshold = slope x typical score + intercept. Each line is the one with the fewest errors over
 # all the real recordings together (docs/accuracy.md).
 LINES = {
-    "both": (0.8, -0.03),
+    "both": (0.8, -0.06),
     "complete": (0.4, 0.2),
     "phases": (0.5, 0.05),
-    "rhythm": (0.66, 0.0),
+    "rhythm": (0.5, 0.0),
     "lemmens": (1.5, -0.55),
 }
 LOWEST = 0.25  # anything scores this much somewhere in a day

@@ -11,7 +11,7 @@ import numpy as np
 from acts_imu.signals.compiled import compiled
 from acts_imu.signals.resampling import resize
 
-BEND_COST = 0.1  # of leaving the tempo for one row, in units of the kernel's mean energy a row
+BEND_COST = 0.5  # of leaving the tempo for one row, in units of the kernel's mean energy a row
 PAUSE_COST = 1.0  # of opening a pause, in the same units
 MOST_ROWS = 400  # a longer kernel is lined up coarsely: the work grows with the square
 

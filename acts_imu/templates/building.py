@@ -17,8 +17,8 @@ from acts_imu.templates.gathering import Repetitions, as_example, gather, name_o
 from acts_imu.templates.learning import with_background
 
 ENOUGH = 3  # repetitions to tell how much they vary
-ODD_SHARE = 0.5  # a repetition that scores less than this share of the others' is not the task
-TRUSTED_LIKENESS = 0.45
+ODD_GAP = 0.45  # a repetition that scores this much less than the others do is not the task
+TRUSTED_LIKENESS = 0.4
 
 
 def build_template(
@@ -86,7 +86,7 @@ def _without_odd_ones(template: Template, names: list[str]) -> Template:
     for _ in range((len(names) + 1) // 5):
         odd = int(np.argmin(template.likeness))
         others = float(np.median(np.delete(template.likeness, odd)))
-        if template.likeness[odd] >= ODD_SHARE * others or others < TRUSTED_LIKENESS:
+        if template.likeness[odd] > others - ODD_GAP:
             break
         warn(
             f"{names.pop(odd)}: unlike the other repetitions of '{template.name}' (it scores "
