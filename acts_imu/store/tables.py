@@ -15,11 +15,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, cast
 
-from acts_imu.model.errors import InputError
+from acts_imu.model.errors import InputError, warn
 from acts_imu.store import cells
 from acts_imu.store.files import PathLike, replacing
+from acts_imu.store.readers import encodings
 from acts_imu.store.readers.file import File, chunks
-from acts_imu.store.readers.text import BLOCK_BYTES, decode, delimiter_of
+from acts_imu.store.readers.text import BLOCK_BYTES, Numbers, delimiter_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +115,11 @@ def text_of(file: File) -> str:
             f"{file.name}: is a workbook, an archive or a recording, not a table in text. "
             "Save a workbook as CSV, and check the order of the arguments."
         )
-    return unicodedata.normalize("NFC", decode(bytes(data)))
+    content = bytes(data)
+    encoding = encodings.encoding_of(content)
+    if doubt := encodings.doubt(content, encoding):
+        warn(f"{file.name}: {doubt}")
+    return unicodedata.normalize("NFC", encodings.decode(content, encoding))
 
 
 def parse_table(
@@ -137,6 +142,8 @@ def parse_table(
     else:
         as_text += _unplain_columns(rows[header + 1 :])
     raw = _parse(content, name, separator, header + 1, width, as_text)
+    if separator != ";":  # which is used where the comma is the decimal sign
+        _settle_commas(raw, [c for c, label in enumerate(names) if label not in text], name)
     table = {}
     for number, column in raw.items():
         label = names[number] if number < len(names) else ""
@@ -149,6 +156,25 @@ def parse_table(
         if label:
             table[label] = column
     return pd.DataFrame(table).dropna(how="all").reset_index(drop=True)
+
+
+def _settle_commas(raw: pd.DataFrame, columns: list[int], name: str) -> None:
+    """Where a column has only numbers like 1,234, the other columns must say what they are."""
+    filled = {c: raw[c].dropna().astype(str).tolist() for c in columns if raw[c].dtype.kind == "O"}
+    doubted = [c for c, own in filled.items() if "," in "".join(own) and Numbers.in_doubt(own)]
+    if not doubted:
+        return
+    others = [str(cell) for c in columns if c not in doubted for cell in raw[c].dropna()[:1000]]
+    every = [cell for c in doubted for cell in filled[c]]
+    if example := Numbers.in_doubt(every + others):
+        thousand, decimal = example.replace(",", ""), example.replace(",", ".")
+        doubt = f"{name}: '{example}' may be {thousand} or {decimal}"
+        if len(doubted) < 2 or not all("," in cell for cell in every):
+            raise InputError(f"{doubt}. Save it with a decimal point and no thousands separator.")
+        warn(f"{doubt}. Commas were read as decimal signs; if that is wrong, remove them.")
+    elif Numbers.of(every + others).decimal == ".":
+        for column in doubted:
+            raw[column] = raw[column].str.replace(",", "")
 
 
 def _head_rows(content: str, name: str) -> tuple[str, list[list[str]]]:

@@ -178,3 +178,43 @@ def test_damaged_files_are_read_or_refused(read, kind):
         with warnings.catch_warnings(), contextlib.suppress(InputError):
             warnings.simplefilter("ignore", ActsWarning)
             assert (read(content)["duration"] >= 0).all()
+
+
+def tasks_in(tmp_path, content):
+    (tmp_path / "e.tsv").write_bytes(b"onset\tduration\ttrial_type\n" + content)
+    return list(read_events(tmp_path / "e.tsv")["trial_type"])
+
+
+def test_a_stray_byte_is_named_and_spoils_no_other_letter(tmp_path):
+    with pytest.warns(ActsWarning, match="line 3 is not in UTF-8, and was read as 'thé'"):
+        tasks = tasks_in(tmp_path, "1\t2\tcafé glacé\n".encode() + "3\t2\tthé\n".encode("cp1252"))
+    assert tasks == ["café glacé", "thé"]
+
+
+@pytest.mark.parametrize(
+    ("task", "encoding"), [("größe", "cp1252"), ("пить воду из чашки", "cp1251")]
+)
+def test_a_code_page_is_guessed_aloud(tmp_path, task, encoding):
+    with pytest.warns(ActsWarning, match="line 2 is not in UTF-8"):
+        assert tasks_in(tmp_path, f"1\t2\t{task}\n".encode(encoding)) == [task]
+
+
+@pytest.mark.parametrize(
+    ("row", "onset"),
+    [
+        ("1,234\t2.5\ta", 1234),
+        ("1,234\t2,5\ta", 1.234),
+        ("1,234;2;a", 1.234),
+        ('"1,234",2.5,a', 1234),
+    ],
+)
+def test_the_rest_of_the_table_says_what_a_comma_is(tmp_path, row, onset):
+    (tmp_path / "e.csv").write_text(f"{row[-2].join(['onset', 'duration', 'trial_type'])}\n{row}\n")
+    assert read_events(tmp_path / "e.csv")["onset"][0] == onset
+
+
+def test_a_comma_that_nothing_explains_is_not_guessed_in_silence(tmp_path):
+    with pytest.raises(InputError, match=r"'1,234' may be 1234 or 1\.234"):
+        tasks_in(tmp_path, b"900\t2\ta\n1,234\t2\ta\n")
+    with pytest.warns(ActsWarning, match="read as decimal signs"):
+        assert tasks_in(tmp_path, b"1,234\t2,500\ta\n") == ["a"]

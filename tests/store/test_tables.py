@@ -102,6 +102,7 @@ def test_blocks_give_the_same_file(tmp_path, ending):
         'My study\n\n task , x\r"Zähne", "1,5"\r\rb\r'.encode(),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is not in UTF-8")
 def test_tables_as_people_save_them(tmp_path, monkeypatch, content, long_lines):
     monkeypatch.setattr(tables, "LONG_LINES", long_lines)
     (tmp_path / "a").write_bytes(content)

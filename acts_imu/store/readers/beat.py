@@ -47,7 +47,7 @@ def beat_of(time_s: np.ndarray, values: np.ndarray) -> Beat | None:
         return Beat("exact", period_s)
     usual = steps[steps <= 3 * burst_s]
     period_s = float(usual.mean())
-    if (usual < 0.1 * period_s).mean() < 0.05 and _wanders(usual):
+    if (usual < 0.1 * period_s).mean() < 0.05 and wanders(usual):
         return Beat("wandering", _hidden_period(usual) or float(np.median(usual)))
     ticks = usual[usual > 0]
     coarse = len(ticks) < 0.4 * len(usual) and bool(np.ptp(ticks) < 0.01 * burst_s)
@@ -85,13 +85,14 @@ def _only_rounded(steps: np.ndarray, values: np.ndarray, period_s: float) -> boo
     units = np.rint(steps / period_s)
     decimal = abs(np.log10(period_s) - round(np.log10(period_s))) < 1e-3
     long = units == 2
-    if not decimal or long.mean() < 0.02 or _wanders(steps[units <= 20]):
+    if not decimal or long.mean() < 0.02 or wanders(steps[units <= 20]):
         return False
     moves = np.nansum(np.abs(np.diff(values.astype(float), axis=0)), axis=1)
     return bool(moves[long].mean() < 1.2 * moves[units == 1].mean())
 
 
-def _wanders(steps: np.ndarray) -> bool:
+def wanders(steps: np.ndarray) -> bool:
+    """Whether long steps add up, as losses do, or are made up for, as delays are."""
     if len(steps) < 2 * LAG:
         return bool(len(steps)) and bool(steps.max() > 2.5 * np.median(steps))
     time = np.cumsum(steps)

@@ -157,7 +157,7 @@ class Conversion:
         if in_g:
             raise InputError(
                 sensor.about(f"is about {level.median:.2f}, which looks like g, not m/s², but the ")
-                + "device is never at rest. Pass --acc-unit g, or --acc-unit m/s2."
+                + "device is never at rest. Pass --acc-unit g, or m/s2 if gravity was removed."
             )
         if level.median > 10 * GRAVITY_M_S2:
             raise InputError(

@@ -17,24 +17,56 @@ EPOCH = datetime(1970, 1, 1)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _DATE = r"\d{1,4}[-/. ](?:\d{1,2}|[a-z]{3,9})[-/. ]\d{1,4}"
 _CLOCK = (
-    rf"(?i)^\s*(?:(?P<date>{_DATE})[t_, ]+)?(?P<hour>\d{{1,4}}):(?P<minute>\d\d?)"
-    r"(?::(?P<second>\d\d?))?(?:[.,:_](?P<fraction>\d+))?\s*(?P<half>[ap]m)?"
+    rf"(?i)^\s*(?:(?P<date>{_DATE})[t_, ]+|(?P<days>\d{{1,3}}) days?,? )?"
+    r"(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?(?:[.,:_](?P<fraction>\d+))?\s*(?P<half>[ap]m)?"
     r"\s*(?P<zone>z|utc|(?:gmt|utc)?[+-]\d\d?(?::?\d\d)?)?\s*$"
+)
+_PACKED_DATE = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)"
+# Other spellings, and how each becomes one that the pattern above reads.
+_RESPELLINGS = (
+    (_PACKED_DATE + r"[T _-](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+    (_PACKED_DATE + r"([0-2]\d)([0-5]\d)([0-5]\d)[.,]", r"\1-\2-\3 \4:\5:\6."),
+    (r"^(\d{4}-\d\d-\d\d)[T _](\d\d)[.-](\d\d)[.-](\d\d)", r"\1 \2:\3:\4"),
+    (r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", ""),
+    (r"(?i)^([a-z]{3,9}) +(\d\d?) (\d+:.+) (\d{4})$", r"\2 \1 \4 \3"),
+    (r"(?i)^([a-z]{3,9}) +(\d\d?),? (\d{4})", r"\2 \1 \3"),
+    (r" [A-Z]{2,4}T$", ""),  # CET: a name does not tell the offset, so this is local time
 )
 
 
 def is_clock(cell: str) -> bool:
+    for pattern, spelling in _RESPELLINGS:
+        cell = re.sub(pattern, spelling, cell)
     return ":" in cell and bool(re.match(_CLOCK, cell))
+
+
+def _has_bare_milliseconds(cells: list[str]) -> bool:
+    """Whether 20 ms is written .20, as by WitMotion. Then none has a zero in front."""
+    found = (re.search(r"(?::\d\d?){2}[.,:](\d+)", cell) for cell in cells)
+    digits = [match[1] for match in found if match and len(match[1]) > 1]
+    return (
+        {*map(len, digits)} == {2, 3}
+        and not any(text.startswith("0") for text in digits)
+        and any(text.endswith("0") for text in digits)
+    )
 
 
 class ClockText:
     """Turns the cells of one column, block after block, into seconds on the clock they show."""
 
-    def __init__(self, description: str = "") -> None:
+    def __init__(self, description: str, examples: list[str]) -> None:
+        self._respellings = []
+        example = max(examples[:20], key=is_clock)
+        for pattern, spelling in _RESPELLINGS:
+            example, count = re.subn(pattern, spelling, example)
+            self._respellings += [(pattern, spelling)] * count
+        self._bare_milliseconds = _has_bare_milliseconds(examples)
         stated = re.search(r"(?i)date format ([dmy])", description)
         self._orders = ["mdy", "dmy"] if stated and stated[1] in "mM" else ["dmy", "mdy"]
         if stated:
             self._orders = ["ymd" if stated[1] in "yY" else self._orders[0]]
+        self._possible = list(self._orders)  # by the calendar; `_orders` also by likelihood
+        self._past_midnight = False
         self._first_date = ""
         self._last_date = ""
         self._days: dict[str, float] = {}
@@ -50,16 +82,27 @@ class ClockText:
 
     @property
     def doubt(self) -> str | None:
-        if len({_date(self._first_date, order) for order in self._orders}) == 1:
+        readings = {tuple(_date(day, order) for day in self._days) for order in self._possible}
+        if len(readings) < 2 or self._past_midnight:
             return None
+        effect = (
+            "The length of a gap depends on it: if it is wrong, save dates as 2024-03-31."
+            if len(self._days) > 1
+            else "Times within the recording do not depend on it."
+        )
         return (
             f"the date {self._first_date} may have the day or the month first, and was read as "
-            f"{self.start:%d %B %Y}. Times within the recording do not depend on it."
+            f"{self.start:%d %B %Y}. {effect}"
         )
 
     def seconds(self, cells: pa.Array) -> np.ndarray:
         """NaN for a cell that is no clock text."""
-        for shortcut in (self._as_iso, self._by_minute) if len(cells) > 1 else ():
+        for pattern, spelling in self._respellings:
+            import pyarrow.compute as pc
+
+            cells = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells), pattern, spelling)
+        usual = len(cells) > 1 and not self._bare_milliseconds
+        for shortcut in (self._as_iso, self._by_minute) if usual else ():
             with suppress(pa.ArrowInvalid):
                 return shortcut(cells)
         return self._by_pattern(cells)
@@ -110,10 +153,18 @@ class ClockText:
         places = to_numpy(pc.binary_length(parts.field("fraction")).cast(pa.float64()))
         # Excel shows a short time as minutes and seconds: 12:34.5.
         short = (looked_up("second", len) == 0) & (places > 0)
-        seconds = np.where(short, seconds / 60, seconds) + number("fraction") / 10 ** places.clip(
-            0, 99
-        )
-        return seconds + DAY_S * looked_up("date", self._day) - looked_up("zone", self._shift)
+        fraction = number("fraction") / 10 ** (3 if self._bare_milliseconds else places.clip(0, 99))
+        self._rule_out(pc.unique(parts.field("date")).to_pylist())
+        days = looked_up("date", self._day) + number("days")
+        seconds = np.where(short, seconds / 60, seconds) + fraction + DAY_S * days
+        self._past_midnight |= bool(((np.diff(days) == 1) & (np.diff(seconds) <= 60)).any())
+        return seconds - looked_up("zone", self._shift)
+
+    def _rule_out(self, dates: list[str]) -> None:
+        """Drop an order of day and month in which one of these dates does not exist."""
+        for text in filter(None, dates):
+            self._possible = [o for o in self._possible if _date(text, o)] or self._possible
+        self._orders = [o for o in self._orders if o in self._possible] or self._orders
 
     def _day(self, text: str) -> float:
         """Days since the first date. A change of date shows which part is the day."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 import errno
 import gzip
 import re
-import shutil
 import tempfile
+import weakref
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -74,8 +74,22 @@ class File:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 copy = Path(folder) / "unpacked"
                 with copy.open("wb") as target:
-                    shutil.copyfileobj(stream, target)
+                    self._copy(stream, target)
                 yield copy
+
+    def _copy(self, stream: IO[bytes], target: IO[bytes]) -> None:
+        for piece in chunks(stream, SMALL_BYTES // 8):
+            self.check_unpacked(target.tell() + len(piece))
+            target.write(piece)
+
+    def _seekable(self) -> Path | IO[bytes]:
+        """What `zipfile` can open. Seeking within a gzip would unpack it again each time."""
+        with self.open() as stream:
+            if not isinstance(stream, gzip.GzipFile):
+                return self.path if isinstance(self.path, Path) else self.path.open("rb")
+            copy = tempfile.TemporaryFile()  # noqa: SIM115
+            self._copy(stream, copy)
+            return copy
 
     @cached_property
     def archive(self) -> zipfile.ZipFile | None:
@@ -83,9 +97,11 @@ class File:
         if not self.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return None
         with self._refusing_damage():
-            archive = zipfile.ZipFile(
-                self.path if isinstance(self.path, Path) else self.path.open("rb")
-            )
+            source = self._seekable()
+            archive = zipfile.ZipFile(source)
+        if not isinstance(source, Path):
+            archive.filename = self.name
+            weakref.finalize(archive, source.close)
         members = archive.infolist()
         if len(members) > MAX_MEMBERS:
             raise InputError(

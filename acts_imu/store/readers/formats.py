@@ -32,6 +32,19 @@ class Format:
 
 
 _XSENS_UNITS = {"acc": "m/s²", "gyr": "rad/s", "mag": "a.u."}
+_XSENS_COLUMNS = {
+    pattern: meaning
+    for number, axis, compass in zip("123", "xyz", "enu")
+    for pattern, meaning in {
+        f"free ?acc {compass}": Meaning("acc", "", axis, variant=Variant.EARTH),
+        f"d ?v {number}|vel ?inc {axis}": Meaning(
+            "acc", "", axis, "velocity increment", Variant.SECOND
+        ),
+        f"d ?q {axis}|ori ?inc q{number}": Meaning(
+            "gyr", "", axis, "quaternion increment", Variant.SECOND
+        ),
+    }.items()
+}
 SENSOR_LOGGER = Format(
     name="Sensor Logger",
     marks=r"seconds.?elapsed",
@@ -42,6 +55,7 @@ SENSOR_LOGGER = Format(
         "accelerometer": ("", Variant.FREE),
         "wrist ?motion": ("wrist", Variant.FREE),
         "watch.*": ("wrist", Variant.USUAL),
+        "game ?orientation": ("", Variant.SECOND),
         "headphone": ("headphone", Variant.FREE),
     },
     sidecar="Metadata.csv",
@@ -58,6 +72,7 @@ FORMATS = (
         marks=r"^device ?tag|^measurement mode|\A(sep=.*\n)?packet ?counter\|sample ?time ?fine\|"
         r"(euler.[xyz]|quat.w|d[qv].)",
         units=_XSENS_UNITS | {"gyr": "deg/s"},
+        columns=_XSENS_COLUMNS,
         device=r"^device ?tag:?\|([^|\n]+)|^file:(.+?)_\d{8}_\d{6}",
         shares_ticks=r"sync ?status:?\|synced",
     ),
@@ -65,6 +80,7 @@ FORMATS = (
         name="Xsens MT Manager",
         marks=r"^//[\s\S]*counter|^//[\s\S]*sample ?time ?fine|^//.*(mt manager|update rate)",
         units=_XSENS_UNITS,
+        columns=_XSENS_COLUMNS,
         device=r"device ?id: *(\w+)|^file:.*[_-]([0-9a-f]{8})(?:-\d+)?$",
     ),
     Format(
@@ -74,6 +90,31 @@ FORMATS = (
         columns={f"axis ?{n}": Meaning("acc", axis=axis) for n, axis in enumerate("yxz", 1)},
         unnamed_columns=("acc x", "acc y", "acc z"),
         device=r"serial number: *(\w+)",
+    ),
+    Format(
+        name="GENEActiv CSV",
+        marks=r"^device type\|geneactiv",
+        units={"acc": "g"},
+        unnamed_columns=("acc x", "acc y", "acc z"),
+        device=r"serial code\|(\w+)",
+    ),
+    Format(
+        name="x-IMU",
+        marks=r"^packet number\|gyroscope x \(deg/s\)",
+        columns={"packet number": None},  # it counts the packets of the other files too
+    ),
+    Format(
+        name="Physics Toolbox",
+        marks=r"^time\|gfx\|",
+        units={"acc": "m/s²", "gyr": "rad/s", "mag": "µT"},
+        columns={
+            pattern: meaning
+            for axis in "xyz"
+            for pattern, meaning in {
+                f"g ?f{axis}": Meaning("acc", "", axis, "g", Variant.BEST),
+                f"b{axis}": Meaning("mag", "", axis),
+            }.items()
+        },
     ),
     Format(
         name="Delsys Trigno Discover",

@@ -12,7 +12,7 @@ from itertools import islice
 
 from acts_imu.model.channels import AXES
 from acts_imu.model.errors import InputError
-from acts_imu.store.readers import names, text, units
+from acts_imu.store.readers import encodings, names, text, units
 from acts_imu.store.readers.file import HEAD_BYTES, File
 from acts_imu.store.readers.formats import Format, format_of
 from acts_imu.store.readers.names import Meaning
@@ -58,7 +58,8 @@ class Head:
     def sidecar(self) -> str:
         """The top of the file beside this one, where the format has one."""
         file = self.file.sibling(self.format.sidecar) if self.format.sidecar else None
-        lines = text.decode(file.head).splitlines()[:10] if file else []
+        top = file.head if file else b""
+        lines = encodings.decode(top, encodings.encoding_of(top)).splitlines()[:10]
         return describe(split(lines, text.delimiter_of(lines)))
 
     def cells(self, index: int) -> list[str]:
@@ -83,8 +84,8 @@ def split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def read_head(file: File) -> Head:
-    encoding = text.encoding_of(file.head)
-    content = file.head.decode(encoding, "replace").rstrip("\0")
+    encoding = encodings.encoding_of(file.head)
+    content = encodings.decode(file.head, encoding).rstrip("\0")
     if not content.strip():
         raise NotARecordingError(f"{file.name}: is empty. Export the recording again.")
     if len(re.findall(r"[\0-\x08\x0e-\x1f]", content[:2000])) > len(content[:2000]) // 50:
@@ -92,6 +93,8 @@ def read_head(file: File) -> Head:
             f"{file.name}: is not a table or a device file that acts knows. "
             "Export the recording as CSV."
         )
+    if re.match(r'\s*(\[\s*)?\{\s*"', content):
+        raise NotARecordingError(f"{file.name}: is JSON, not a table. Export the recording as CSV.")
     lines = re.split(r"\r\n|\r|\n", content, maxsplit=MAX_HEADER_LINES + SAMPLE_ROWS)
     if len(lines) <= MAX_HEADER_LINES + SAMPLE_ROWS:
         text.check_line(file, max(lines, key=len))
@@ -126,10 +129,17 @@ def _first_sample(rows: list[list[str]]) -> int:
             break
     header = counts.index(max(counts)) if any(counts) else 0
     found = (i for i in range(header, len(rows)) if _is_sample(rows[i]))
-    if not any(counts):  # lines such as `Subject, 12` are told from samples by their width
-        width = sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2] if rows else 0
-        found = (i for i in found if sum(map(bool, rows[i])) >= width)
+    # Lines such as `Subject, 12` are told from samples by their width.
+    width = sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2] if rows else 0
+    named = any(counts)
+    found = (
+        i for i in found if sum(map(bool, rows[i])) >= width or (named and not _is_setting(rows[i]))
+    )
     return next(found, len(rows))
+
+
+def _is_setting(row: list[str]) -> bool:
+    return sum(map(bool, row)) == 2 and row[0][:1].isalpha()
 
 
 def _named(row: list[str]) -> int:
@@ -144,8 +154,11 @@ def find_columns(head: Head, mapping: Mapping[str, str | int]) -> list[Column]:
     fit = [_named(row) + 3 * len(wanted & set(map(names.words, row))) for row in head.above]
     at = fit.index(max(fit)) if any(fit) else len(fit)
     header = head.above[at] if at < len(fit) else []
-    if head.format.unnamed_columns and len(list(filter(None, header))) < 2:
-        header = list(head.format.unnamed_columns)
+    if head.format.unnamed_columns and len(list(filter(None, header))) < 3:
+        stamped = ":" in "".join(head.cells(0)[:1])
+        header = ["time"] * stamped + list(head.format.unnamed_columns)
+    elif _has_row_names(head, header):
+        header = ["", *header]
     over = [row for row in head.above[:at] if any(row) and not row[0].lower().startswith("sep=")]
     meanings = _meanings(head, header, over)
     check_channel_count(head.file.name, sum(m.kind in SENSORS for m in meanings.values()))
@@ -155,6 +168,16 @@ def find_columns(head: Head, mapping: Mapping[str, str | int]) -> list[Column]:
     ]
     columns = _with_file_name(head, columns)
     return _mapped(head, header, columns, mapping) if mapping else columns
+
+
+def _has_row_names(head: Head, header: list[str]) -> bool:
+    """R numbers the rows, and gives that column no cell in the header."""
+    first = names.meaning(header[0]) if header else None
+    wider = all(len(row) == len(header) + 1 and row[-1] for row in head.rows[:20])
+    if not (first and wider and first.kind != "counter"):
+        return False
+    numbers = [int(row[0]) for row in head.rows[:20] if re.fullmatch("[0-9]{1,9}", row[0])]
+    return len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _meanings(head: Head, header: list[str], over: list[list[str]]) -> dict[int, Meaning]:

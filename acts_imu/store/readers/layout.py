@@ -33,6 +33,7 @@ class Layout:
     clocks: list[Column]  # the best first
     date: Column | None  # where it stands apart from the time of day
     key: Column | None  # says which device a row is from
+    counter: Column | None  # numbers the samples, where the clock only tells when they arrived
 
     @property
     def textual(self) -> list[int]:
@@ -42,7 +43,7 @@ class Layout:
     @property
     def numeric(self) -> list[int]:
         used = {c.index for t, members in self.groups.items() for c in (t.clock, *members) if c}
-        return sorted(used - set(self.textual))
+        return sorted((used | {self.counter.index} if self.counter else used) - set(self.textual))
 
 
 def layout_of(head: Head, options: ReadOptions) -> Layout:
@@ -55,8 +56,26 @@ def layout_of(head: Head, options: ReadOptions) -> Layout:
         groups[_timing(head, members, clocks, rate_hz)] += members
     dated = any(re.search(r"\d[-/.]\w+[-/.]", head.cells(clock.index)[0]) for clock in clocks)
     date = next((c for c in columns if c.meaning.kind == "date" and not dated), None)
-    key = next((c for c in columns if c.meaning.kind == "device" and head.cells(c.index)), None)
-    return Layout(head, groups, clocks, date, key)
+    key = next((c for c in columns if c.meaning.kind == "device" and _is_key(head, c)), None)
+    counter = _counter(head, next(iter(groups)).clock, clocks) if len(groups) == 1 else None
+    return Layout(head, groups, clocks, date, key, None if key else counter)
+
+
+def _is_key(head: Head, column: Column) -> bool:
+    """A column called `sensor` may as well hold a kind of sensor, or a reading."""
+    cells = head.cells(column.index)
+    if not cells or names.words(column.name) not in ("sensor", "imu", "node"):
+        return bool(cells)
+    if head.numbers.parse(cells[0]) is None:
+        return not all(names.sensor_in(cell)[0] for cell in cells)
+    turns = sum(this != following for this, following in pairwise(cells))
+    return turns > len(cells) / 2 and len(set(cells)) <= min(len(cells) / 10, 16)
+
+
+def _counter(head: Head, clock: Column | None, clocks: list[Column]) -> Column | None:
+    if clock is None or clock.meaning.kind != "time":
+        return None
+    return next((c for c in clocks if c.meaning.kind == "counter" and not is_text(head, c)), None)
 
 
 def no_samples(head: Head) -> InputError:

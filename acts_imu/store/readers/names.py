@@ -12,9 +12,13 @@ from acts_imu.store.readers import units
 from acts_imu.store.readers.series import Variant
 
 XSENS_TICKS = "SampleTimeFine"
+# In place of a unit: the change over one sample. Times the rate and this, it is in SI units.
+INCREMENTS = {"velocity increment": 1.0, "quaternion increment": 2.0}
 _SENSORS = {
-    "acc": "acc|accl|acce|accel|accelerometers?|accelerations?|加速度",
-    "gyr": "gyr|gyro|gyroscopes?|angular ?(velocity|vel|rate|speed)|ang ?vel|rotation ?rate|角速度",
+    "acc": "acc|accl|acce|accel|accelerometers?|acc[eé]l[eé]rations?|beschleunigung|versnelling|"
+    "aceleraci[oó]n|accelerazione|加速度",
+    "gyr": "gyr|gyro|gyroscopes?|angular ?(velocity|vel|rate|speed)|ang ?vel|rotation ?rate|"
+    "gyroskop|drehrate|winkelgeschwindigkeit|gyroscoop|vitesse angulaire|giroscopio|角速度",
     "mag": "mag|magn|magnet|magnetometers?|magnetic( ?field)?|磁场",
     "quat": "quat|quaternions?|orientation|attitude|rotation ?vector|element|四元数",
     "gravity": "grav|gravity( acc(eleration)?)?",
@@ -37,6 +41,7 @@ _DERIVED = (
 _TIME = "time( ?stamps?)?|date ?time|epoch|unix|elapsed|utc|zeit|tijd|temps|tiempo|时间"
 _SHORT_TIME = "t|ts|s|sec|secs|seconds|ms|millis|milliseconds|micros|nanos|stamp"
 _COUNTER = "(packet|sample|frame) ?(counter|count|number|no|index|id)?|counter|index|seq|sequence"
+_DEVICE = "(device|sensor|imu|node) ?(name|id|location|position)?|placement|(mac )?address|设备名称"
 _BRACKETS = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
 
 
@@ -86,7 +91,7 @@ def _clock(text: str) -> Meaning | None:
         return Meaning("counter")
     if text in ("date", "datum"):
         return Meaning("date")
-    if re.fullmatch(r"(device|sensor|imu) ?(name|id)|device|address|设备名称", text):
+    if re.fullmatch(_DEVICE, text):
         return Meaning("device")
     if re.fullmatch("sample ?time ?fine", text):
         return Meaning("time", unit=XSENS_TICKS)

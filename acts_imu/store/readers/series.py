@@ -49,6 +49,7 @@ class Series:
     warnings: list[str] = field(default_factory=list)  # for the user, now, and for `acts info`
     serial: str | None = None  # tells an unnamed device from others in the same folder
     variants: Mapping[Channel, Variant] = field(default_factory=dict)
+    increments: Mapping[Channel, float] = field(default_factory=dict)  # see `names.INCREMENTS`
     plain: bool = False  # from a plain table, which is in SI units by definition
     shares_ticks: bool = False  # devices that were started together count the same time
     values: Spool = field(init=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +23,7 @@ EXCEL_DAYS_AT_EPOCH = 25_569
 USUAL_STEP_S = (0.0006, 0.6)  # a thousandfold range, so that only one of s, ms, µs and ns fits
 # Counters of 8 to 32 bits, decimal counters, and Shimmer's 16 and 24 bits at 32768 Hz, in ms.
 WRAPS = (*(2**bits for bits in (8, 10, 12, 15, 16, 24, 31, 32)), 1e2, 1e3, 1e4, 1e5, 2000, 512_000)
+WRAPS_S = (512, dates.DAY_S, 2**16 / 1e3, 2**32 / 1e6, 2**32 / 1e3)
 WRAP_STEPS = 50  # a step back is a wrap if that makes it a step forward of fewer samples than this
 _SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 
@@ -58,7 +59,10 @@ class Stamps:
     ) -> None:
         self._name, self.column, self._date = head.file.name, column, date
         self._rate_hz, self._given_unit = rate_hz, options.time_unit
-        self._text = dates.ClockText(head.description) if is_text(head, column) else None
+        self._zone, self._text = options.zone(), None
+        if is_text(head, column):
+            self._text = dates.ClockText(head.description, head.cells(column.index))
+        self._wrap = 0.0
         self._scale = self._step = self._added = 0.0
         self._last: float | None = None
         self._epoch: datetime | None = None
@@ -88,7 +92,10 @@ class Stamps:
         if self._last is None:
             self._step = typical_step(stamps)
             self._scale = 1.0 if self._text else self._unit_s(float(np.median(stamps[known][:99])))
-        stamps[known] = self._continued(stamps[known])
+        if self._epoch and (unset := stamps == 0).any():  # before the device was told the time
+            stamps[unset], known = np.nan, known & ~unset
+        if known.any():
+            stamps[known] = self._continued(stamps[known])
         return stamps * self._scale
 
     def _unit_s(self, first: float) -> float:
@@ -144,7 +151,7 @@ class Stamps:
     def _wraps(self, before: np.ndarray, steps: np.ndarray) -> np.ndarray:
         added = np.zeros(len(steps))
         back = np.flatnonzero(steps < -self._step)
-        in_seconds = (dates.DAY_S, 2**16 / 1e3, 2**32 / 1e6) if self._scale == 1 else ()
+        in_seconds = WRAPS_S if self._scale == 1 else ()
         counted = self.column.meaning.kind == "counter"
         for wrap in sorted(in_seconds or WRAPS, reverse=True) if len(back) else ():
             # A wide counter may wrap within a gap: a reset seldom comes so near its top.
@@ -152,17 +159,23 @@ class Stamps:
             reach = wrap / 8 if wide else min(WRAP_STEPS * self._step, wrap / 4)
             forward = steps[back] + wrap
             added[back[(forward > 0) & (forward < reach) & (before[back] < wrap)]] = wrap
+        self._wrap = self._wrap or float(np.median(added[added > 0]) if added.any() else 0)
+        # Once the size is known, a wrap is recognised within a long hole too.
+        added[(added == 0) & (steps < -self._wrap / 4) & (before < self._wrap)] = self._wrap
         if added.any() and not self.notes:
             self.notes.append(f"{self._name}: '{self.column.name}' wraps around, and was unwound.")
         return added
 
     def _clock_changes(self, before: np.ndarray, steps: np.ndarray) -> np.ndarray:
         added = np.zeros(len(steps))
+        near_s = max(2.0, 5 * self._step)
         if self.start is None:
             added[steps < -dates.DAY_S / 2] = dates.DAY_S
+            # From 12:59:59 to 01:00:00, without AM or PM.
+            at_one = np.abs(before - 13 * HOUR_S) <= near_s
+            added[at_one & (np.abs(steps + dates.DAY_S / 2) <= near_s)] = dates.DAY_S / 2
         if self.start is None or self.start.tzinfo is None:
             # The clock is changed on the hour, so a pause that happens to last an hour is kept.
-            near_s = max(2.0, 5 * self._step)
             jumps = np.flatnonzero(np.abs(np.abs(steps + added) - HOUR_S) <= near_s)
             jumps = jumps[-before[jumps] % HOUR_S <= near_s]
             added[jumps] -= np.sign((steps + added)[jumps]) * HOUR_S
@@ -171,7 +184,28 @@ class Stamps:
                     f"{self._name}: the clock jumps by one hour, on the hour. This was taken as a "
                     "change to or from summer time, and the samples follow on without a gap."
                 )
+        if self._zone and self.start and self.start.tzinfo is None:
+            for row in np.flatnonzero((np.abs(steps) > near_s) & (added == 0)):
+                left = self.start + timedelta(seconds=before[row])
+                added[row] = _change_s(left, left + timedelta(seconds=steps[row]), self._zone)
+                if added[row]:
+                    self.warnings.append(
+                        f"{self._name}: summer time begins or ends in the gap after "
+                        f"{left:%Y-%m-%d %H:%M}. The device's clock was taken to follow it."
+                    )
         return added
+
+
+def _change_s(left: datetime, resumed: datetime, zone: tzinfo) -> float:
+    """By how much local clocks were set back between two local times."""
+    first, last = (
+        [zone.utcoffset(moment.replace(fold=fold)) or timedelta() for fold in (0, 1)]
+        for moment in (left, resumed)
+    )
+    if resumed > left and {*first} & {*last}:
+        return 0.0
+    change_s = (first[0] - last[1]).total_seconds()
+    return change_s if (resumed - left).total_seconds() + change_s > 0 else 0.0
 
 
 def no_rate(name: str, cause: str) -> InputError:

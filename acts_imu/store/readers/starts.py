@@ -60,8 +60,9 @@ def _stated(description: str) -> tuple[datetime | None, str | None]:
     time = re.search(r"(?im)^\W*(?:start ?time|date/time)[:| ]+([^|\n]+)", description)
     if not time:
         return None, None
-    clock = ClockText(description)
-    seconds = clock.seconds(pa.array([f"{day[1]} {time[1]}" if day else time[1]]))[0]
+    cells = [f"{day[1]} {time[1]}" if day else time[1]]
+    clock = ClockText(description, cells)
+    seconds = clock.seconds(pa.array(cells))[0]
     if clock.start is None or not 0 <= seconds < 2 * DAY_S:
         return None, None
     return clock.start + timedelta(seconds=seconds), clock.doubt

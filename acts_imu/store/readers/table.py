@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pyarrow as pa
 
-from acts_imu.model.channels import AXES, Channel
+from acts_imu.model.channels import AXES, UNITS, Channel
 from acts_imu.store.readers import names
 from acts_imu.store.readers.file import File
 from acts_imu.store.readers.header import Column, read_head
 from acts_imu.store.readers.layout import Layout, Timing, layout_of, no_samples
 from acts_imu.store.readers.options import MAX_CHANNELS, ReadOptions, check_channel_count
+from acts_imu.store.readers.packets import Losses
 from acts_imu.store.readers.rows import Block, Body, to_numpy
 from acts_imu.store.readers.series import UNNAMED, Series, Variant
 from acts_imu.store.readers.signs import negated
@@ -34,7 +35,9 @@ def read(file: File, options: ReadOptions) -> list[Series]:
             for builder in builders[device]:
                 builder.add(rows)
     counts = {device: own[0].rows for device, own in builders.items()}
-    devices = [d for d in counts if counts[d] > min(LEAST_DEVICE_SHARE * max(counts.values()), 5)]
+    most = max(counts.values(), default=0)
+    few = np.clip(LEAST_DEVICE_SHARE * most, 1, 5)
+    devices = [device for device, count in counts.items() if count > few or count == most]
     found = [
         builder.finish(device, named=len(devices) > 1)
         for device in devices
@@ -73,6 +76,7 @@ class _Builder:
         if timing.clock:
             self._stamps = Stamps(layout.head, timing.clock, layout.date, timing.rate_hz, options)
         self._negated = negated(layout, self._columns)
+        self._losses = Losses()
         self._empty = np.ones(len(self._columns), bool)
         self.rows = 0
         self.series = Series(layout.head.file.name, self._channels(""), {}, timing.rate_hz)
@@ -97,6 +101,8 @@ class _Builder:
             filling = (rows > 0) & (time_s == 0) & ~values.any(axis=0)
             kept = ~(np.isnan(values).all(axis=0) | filling)
             values, time_s = values[:, kept], time_s[kept]
+        elif (counter := self._layout.counter) and time_s is not None:
+            values, time_s = self._losses.filled(values, time_s, np.asarray(block[counter.index]))
         self.series.append(values.T, time_s)
         self.rows += len(rows)
 
@@ -109,6 +115,12 @@ class _Builder:
             or ("" if m.variant == Variant.RAW else head.format.units.get(m.kind, ""))
             for channel, m in meanings.items()
         }
+        series.increments = {
+            c: names.INCREMENTS[unit]
+            for c, unit in series.units.items()
+            if unit in names.INCREMENTS
+        }
+        series.units |= {channel: UNITS[channel.sensor] for channel in series.increments}
         series.variants = {channel: meaning.variant for channel, meaning in meanings.items()}
         series.gravity_removed = frozenset(
             channel.device
@@ -130,6 +142,11 @@ class _Builder:
         if stamps:
             series.notes += stamps.notes
             series.warnings += stamps.warnings
+        if self._losses.count:
+            series.warnings.append(
+                f"{series.name}: by its counter, {self._losses.count} samples were lost in short "
+                "holes, which were bridged."
+            )
         if doubt:
             said = series.warnings if stamps and stamps.start else series.notes
             said.append(f"{series.name}: {doubt}")

@@ -1,4 +1,4 @@
-"""Text as people save it: any encoding, line end, separator and way to spell a number."""
+"""Text as people save it: any line end, separator and way to spell a number."""
 
 from __future__ import annotations
 
@@ -16,50 +16,14 @@ BLOCK_BYTES = 2**23
 MAX_LINE_BYTES = 100_000  # 1024 channels at 17 digits take a quarter of this
 DELIMITERS = "\t;|, "  # in this order, since a comma or a space may also be part of a cell
 MISSING = ("", " ", "nan", "NaN", "NAN", " NaN", "n/a", "N/A", "NA", "#N/A", "null", "NULL", "None")
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-
-
-def encoding_of(head: bytes) -> str:
-    """The codec for text that starts with these bytes. A code page can only be guessed."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[:256:2].count(0), head[1:256:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + len(head[:256]) // 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _code_page(head)
-    return "utf-8"
-
-
-def _code_page(head: bytes) -> str:
-    # In western text a letter or sign beyond ASCII mostly stands alone, as in m/s² or °/s.
-    runs = re.findall(rb"[\x80-\xff]+", head)
-    if sum(map(len, runs)) < 1.5 * len(runs):
-        return "cp1252"
-    import charset_normalizer
-
-    lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
-    guess = charset_normalizer.from_bytes(lines).best()
-    return guess.encoding if guess and not guess.encoding.startswith("utf") else "cp1252"
-
-
-def decode(data: bytes) -> str:
-    return data.decode(encoding_of(data), "replace")
+_SPACED_COMMAS = re.compile(r"(-?\d+(,\d+)? +){2,}-?\d+(,\d+)?")
 
 
 def delimiter_of(lines: Sequence[str]) -> str:
     """The separator that most of these rows hold outside quotes."""
     bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in lines]
+    if bare and all(map(_SPACED_COMMAS.fullmatch, bare)):
+        return " "
     found = (d for d in DELIMITERS if 2 * sum(d in line for line in bare) > len(bare))
     return next(found, ",")
 
@@ -116,6 +80,14 @@ class Numbers:
         if (sure_commas, len(commas)) > (sure_points, len(points)):
             return cls(",", "" if sure_points else ".")
         return cls(".", "" if sure_commas else ",")
+
+    @staticmethod
+    def in_doubt(cells: Sequence[str]) -> str | None:
+        """A cell like 1,234, if none of these shows what a comma means."""
+        cells = [cell for cell in map(_plain, cells) if re.fullmatch(r"[-+\d.,eE]+", cell)]
+        signed = [cell for cell in cells if "," in cell or "." in cell]
+        unsure = all(cell.count(",") == 1 and _grouped(cell, ",") for cell in signed)
+        return signed[0] if signed and unsure else None
 
     def parse(self, cell: str) -> float | None:
         """The number in a cell, NaN if it is marked as missing, or None if it is something else."""

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -11,15 +10,12 @@ import numpy as np
 
 from acts_imu.model.channels import Channel
 from acts_imu.model.errors import InputError
-from acts_imu.model.recording import BLOCK_VALUES, Recording, Samples
-from acts_imu.store.readers import clock
-from acts_imu.store.readers.beat import SAMPLE_ROWS, beat_of, lattice_period
+from acts_imu.model.recording import Recording, Samples
+from acts_imu.store.readers import clock, ordering
+from acts_imu.store.readers.beat import SAMPLE_ROWS, beat_of
 from acts_imu.store.readers.clock import Clock
 from acts_imu.store.readers.options import check_rate
 from acts_imu.store.readers.series import NotARecordingError, Series, Variant
-
-LATE_S = 1.0  # a stamp further back than this is a clock that was set back, not a late packet
-MOST_RESETS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +83,10 @@ def of_series(series: Series) -> Track:
     if len(series.time_s) and not all(
         (np.diff(t) > 0).all() and np.isfinite(t[0]) for _, t in clock.blocks(series.time_s)
     ):
-        series = _in_order(series)
+        series = ordering.in_order(series)
     if not len(series.values):
         raise NotARecordingError(f"{series.name}: holds no samples. Export the recording again.")
+    ordering.check_turns(series)
     fitted = _clock_of(series)
     check_rate(series.name, fitted.rate_hz)
     notes = list(series.notes)
@@ -109,7 +106,7 @@ def of_series(series: Series) -> Track:
     return Track(
         series.name,
         {channel: index for index, channel in enumerate(series.channels)},
-        series.values,
+        _in_si_units(series, fitted.rate_hz),
         fitted,
         series.start,
         units=series.units,
@@ -135,74 +132,21 @@ def _clock_of(series: Series) -> Clock:
     return Clock.of_runs(series.rate_hz, np.zeros(1, int), onset_s, len(series.values))
 
 
-def _in_order(series: Series) -> Series:
-    """A copy whose stamps never go back, without rows that were sent twice or have no time."""
-    ordered, counts = replace(series), Counter[str]()
-    last_s, last_row = -np.inf, np.full((1, len(series.channels)), np.nan, np.float32)
-    for time_s, values in _without_resets(series, counts):
-        steps = np.diff(np.unique(time_s[:SAMPLE_ROWS]))
-        if (np.diff(time_s) < 0).any() and lattice_period(steps):  # exact stamps, so rows came late
-            order = np.argsort(time_s, kind="stable")
-            time_s, values = time_s[order], values[order]
-            counts["late"] += int((np.diff(order) < 0).sum())
-        time_s = np.maximum.accumulate(np.maximum(time_s, last_s))
-        repeated = np.diff(np.r_[last_s, time_s]) == 0
-        bits = np.concatenate([last_row, values]).view(np.uint32)
-        copies = repeated & (bits[1:] == bits[:-1]).all(axis=1)
-        # Where different rows share a stamp, or very many do, equal rows are a device at rest.
-        if repeated.mean() > 0.7 or copies.sum() < 0.9 * repeated.sum():
-            copies[:] = False
-        counts["repeated"] += int(copies.sum())
-        last_s, last_row = time_s[-1], values[-1:]
-        ordered.append(values[~copies], time_s[~copies])
-    for what, message in _REPAIRS.items():
-        if counts[what]:
-            said = ordered.notes if what in ("late", "repeated") else ordered.warnings
-            said.append(f"{series.name}: {message.format(counts[what])}")
-    return ordered
+def _in_si_units(series: Series, rate_hz: float) -> Samples:
+    if not series.increments:
+        return series.values
+    factors = [series.increments.get(channel, 1 / rate_hz) * rate_hz for channel in series.channels]
+    return _Multiplied(series.values, np.array(factors, np.float32))
 
 
-_REPAIRS = {
-    "untimed": "rows without a usable time were left out ({}).",
-    "late": "rows that came out of order were put back ({}).",
-    "repeated": "rows that were sent twice were read once ({}).",
-    "resets": "the clock jumps back ({} times). What follows a jump was put after a gap of 1 s, so "
-    "later times are uncertain. If these are separate recordings, save them as separate files.",
-}
+@dataclass(frozen=True, eq=False)
+class _Multiplied:
+    samples: Samples
+    factors: np.ndarray
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.samples.shape
 
-def _without_resets(
-    series: Series, counts: Counter[str]
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Blocks without missing or stray stamps, in which time goes on after a jump back."""
-    rows = BLOCK_VALUES // max(len(series.channels), 8)
-    last_s, added_s = None, 0.0
-    for start in range(0, len(series.values), rows):
-        time_s, values = series.time_s[start : start + rows], series.values[start : start + rows]
-        usable = np.isfinite(time_s)
-        counts["untimed"] += int((~usable & np.isfinite(values).any(axis=1)).sum())
-        time_s, values = time_s[usable], values[usable]
-        stray = _strays(time_s)
-        counts["untimed"] += int(stray.sum())
-        time_s, values = time_s[~stray], values[~stray]
-        if not len(time_s):
-            continue
-        steps = np.diff(time_s, prepend=time_s[0] if last_s is None else last_s)
-        resets = steps < -LATE_S
-        counts["resets"] += int(resets.sum())
-        if counts["resets"] > MOST_RESETS or (steps < 0).sum() > 2 * (steps > 0).sum() + 1:
-            raise InputError(
-                f"{series.name}: its time goes back again and again. Sort the rows by time, "
-                "or name the right column with --column time=NAME."
-            )
-        added = added_s + np.cumsum(np.where(resets, LATE_S - steps, 0))
-        last_s, added_s = time_s[-1], added[-1]
-        yield time_s + added, values
-
-
-def _strays(time_s: np.ndarray) -> np.ndarray:
-    """Single stamps far off from two neighbours that follow each other."""
-    before, own, after = time_s[:-2], time_s[1:-1], time_s[2:]
-    stray = np.zeros(len(time_s), bool)
-    stray[1:-1] = (after >= before) & ((own < before - LATE_S) | (own > after + LATE_S))
-    return stray
+    def __getitem__(self, rows: slice, /) -> np.ndarray:
+        return self.samples[rows] * self.factors

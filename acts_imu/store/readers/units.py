@@ -23,7 +23,7 @@ M_S2 = Unit("acc", "m/s²", 1.0, "m(s|sec|ps)(2|s|sec)|mss|ms2")
 G = Unit("acc", "g", GRAVITY_M_S2, "gs?|gforce")
 MILLI_G = Unit("acc", "mg", GRAVITY_M_S2 / 1000, "mg|millig")
 RAD_S = Unit("gyr", "rad/s", 1.0, "rad(s|ians?)?(per)?(s|sec|second)1?")
-DEG_S = Unit("gyr", "deg/s", math.pi / 180, "(deg(rees?)?|[°o])(per)?(s|sec|second)1?|dps")
+DEG_S = Unit("gyr", "deg/s", math.pi / 180, "(deg(rees?)?|[°od])(per)?(s|sec|second)1?|dps")
 ARBITRARY = Unit("mag", "a.u.", EARTH_FIELD_UT, "au|local(flux)?|normali[sz]ed")
 SECONDS = Unit("time", "s", 1.0, "s|secs?|seconds?")
 UNITS = (
@@ -52,6 +52,8 @@ UNITS = (
     Unit("time", "us", 1e-6, "[uμ](s|secs?)|micros(econds?)?"),
     Unit("time", "ns", 1e-9, "ns|nsecs?|nanos(econds?)?"),
     Unit("time", "min", 60.0, "min|minutes?"),
+    Unit("time", "h", 3600.0, "h|hours?"),
+    Unit("time", "days", 86_400.0, "days"),
 )
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acts_imu import InputError
-from acts_imu.store.readers import clock, text, tracks
+from acts_imu.store.readers import clock, ordering, text
 from tests.store.tables_of_motion import NAMES, PLAIN, error_of, motion, opened, save
 
 TIME = np.arange(1500) / 100
@@ -18,7 +18,7 @@ def table(request, tmp_path, monkeypatch):
     if request.param == "in blocks":
         monkeypatch.setattr(text, "BLOCK_BYTES", 20_000)
         monkeypatch.setattr(clock, "BLOCK_ROWS", 1024)
-        monkeypatch.setattr(tracks, "BLOCK_VALUES", 8 * 700)
+        monkeypatch.setattr(ordering, "BLOCK_VALUES", 8 * 700)
 
     def read(time_s, stamps=None, name="time", **options):
         stamps = time_s if stamps is None else stamps
@@ -89,7 +89,9 @@ def test_a_rate_that_drifts_is_followed(table):
     assert error_of(table(time_s)[0]) < 0.01
 
 
-@pytest.mark.parametrize("fault", ["twice", "all twice", "swapped", "stray", "packet twice"])
+@pytest.mark.parametrize(
+    "fault", ["twice", "all twice", "swapped", "stray", "packet twice", "overlap"]
+)
 def test_rows_sent_twice_late_or_with_a_stray_stamp(table, fault):
     rows = np.arange(1500)
     if fault == "swapped":
@@ -97,6 +99,7 @@ def test_rows_sent_twice_late_or_with_a_stray_stamp(table, fault):
     rows = {
         "twice": np.sort(np.r_[rows, rows[::7]]),
         "all twice": np.repeat(rows, 2),
+        "overlap": np.r_[rows[:1200], rows[100:]],
         "packet twice": np.r_[rows[:300], rows[290:]],
     }.get(fault, rows)
     stamps = TIME[rows].copy()
@@ -144,11 +147,20 @@ def test_the_unit_of_time_is_recognised(table, scale, first_s):
         ("2024-02-05 23:59:55", "%d %b %Y %H:%M:%S.%f"),
         ("2024-02-05 23:59:55+05:30", "%Y/%m/%d %H:%M:%S.%f%z"),
         ("2024-02-05 23:59:55", "%H:%M:%S.%f"),
+        ("2024-02-05 12:59:55", "%I:%M:%S.%f"),
+        ("2024-02-05 23:59:55", "%Y%m%dT%H%M%S.%f"),
+        ("2024-02-05 23:59:55", "%Y%m%d%H%M%S.%f"),
+        ("2024-02-05 23:59:55", "%Y-%m-%d_%H-%M-%S.%f"),
+        ("2024-02-05 23:59:55", "%Y-%m-%d %H:%M:%S.%f CET"),
+        ("2024-02-05 23:59:55", "%b %d %Y %H:%M:%S.%f"),
+        ("2024-02-05 23:59:55", "%a %b %d %H:%M:%S.%f %Y"),
+        ("2024-02-05 00:00:00", "2 days %H:%M:%S.%f"),
     ],
 )
 def test_clock_text_across_midnight(table, first, spelling):
     start = datetime.fromisoformat(first)
-    recording, _ = table(TIME, [f"{start + timedelta(seconds=t):{spelling}}" for t in TIME])
+    recording, said = table(TIME, [f"{start + timedelta(seconds=t):{spelling}}" for t in TIME])
+    assert "gap" not in said
     assert error_of(recording) < 1e-3
     assert recording.start == (start if "%d" in spelling else None)
 
@@ -164,6 +176,74 @@ def test_a_change_to_or_from_summer_time_leaves_no_gap(table, hours, with_offset
     recording, said = table(TIME, list(map(stamp, TIME.tolist())))
     assert error_of(recording) < 1e-3
     assert ("summer time" in said) != with_offset
+
+
+@pytest.mark.parametrize(
+    ("left", "resumed", "gap_s"),
+    [
+        ("2024-03-31 01:50", "2024-03-31 03:10", 1200),
+        ("2024-10-27 02:50", "2024-10-27 02:10", 1200),
+        ("2024-10-26 12:00", "2024-10-27 12:00", 25 * 3600),
+        ("2024-10-27 02:10", "2024-10-27 02:30", 1200),
+    ],
+)
+def test_a_time_zone_finds_a_change_of_summer_time_within_a_gap(table, left, resumed, gap_s):
+    stamps = [
+        f"{datetime.fromisoformat(first) + timedelta(seconds=t):%Y-%m-%d %H:%M:%S.%f}"
+        for first in (left, resumed)
+        for t in TIME
+    ]
+    recording, _ = table(np.r_[TIME, TIME], stamps, timezone="Europe/Berlin")
+    assert recording.motion.run_onsets_s == pytest.approx((0, gap_s))
+
+
+@pytest.mark.parametrize(
+    ("dates", "days", "doubted"),
+    [(("03/01", "03/02"), 1, True), (("03/01", "03/02", "13/02"), 31, False)],
+)
+def test_a_gap_that_hangs_on_the_order_of_day_and_month(table, dates, days, doubted):
+    stamps = [f"{date}/2024 10:00:{t:05.2f}" for date in dates for t in TIME[:60]]
+    recording, said = table(np.tile(TIME[:60], len(dates)), stamps)
+    assert recording.motion.run_onsets_s[1] == pytest.approx(days * 86_400)
+    assert ("length of a gap" in said) == doubted
+
+
+def test_a_stamp_of_zero_among_unix_time_is_no_gap_of_decades(table):
+    recording, said = table(TIME, np.r_[0, 1.7e9 + TIME[1:]])
+    assert (recording.start.year, recording.motion.end_s) == (2023, pytest.approx(14.99))
+    assert "without a usable time" in said
+
+
+@pytest.mark.parametrize("jitter_s", [0, 0.004])
+@pytest.mark.parametrize("size", [2, 5])
+def test_lost_packets_whose_rows_share_a_stamp(table, size, jitter_s):
+    rng = np.random.default_rng(2)
+    kept = np.repeat(np.r_[True, rng.random(1500 // size - 1) > 1 / 3], size)
+    stamps = np.repeat(TIME[::size] + rng.uniform(0, jitter_s, 1500 // size), size)
+    recording, said = table(TIME[kept], stamps[kept])
+    assert recording.motion.rate_hz == pytest.approx(100, rel=0.01)
+    assert error_of(recording) < 0.25  # a straight line across 0.3 s is off by 0.2
+    assert "lost" in said
+
+
+def test_packets_that_are_only_late_lose_nothing(table):
+    recording, said = table(TIME, np.repeat(np.ceil(TIME[::3] / 0.0225) * 0.0225, 3))
+    assert (len(recording.motion), said) == (1500, "")
+
+
+def test_a_counter_shows_the_losses_that_loose_stamps_hide(table):
+    kept = np.flatnonzero(np.r_[True, np.random.default_rng(3).random(1499) > 1 / 3])
+    stamps = [f"{row % 256},{np.ceil(TIME[row] / 0.045) * 0.045:.3f}" for row in kept]
+    recording, said = table(TIME[kept], stamps, "counter,time")
+    assert recording.motion.rate_hz == pytest.approx(100, rel=0.005)
+    assert error_of(recording) < 0.5
+    assert "by its counter" in said
+
+
+def test_a_small_counter_wraps_within_a_long_hole(table):
+    rows = np.r_[:700, 820:1500]
+    recording, _ = table(TIME[rows], rows % 256, "counter", rate_hz=100)
+    assert recording.motion.run_onsets_s == pytest.approx((0, 8.2))
 
 
 def test_a_clock_that_is_set_back_loses_nothing_and_warns(table):

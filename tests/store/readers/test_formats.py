@@ -124,6 +124,39 @@ EXPORTS = {
         None,
         np.column_stack([column for axis in G_DEG.T for column in (TIME, axis)]),
     ),
+    "Xsens DOT with increments": (
+        f"DeviceTag:,A\nSampleTimeFine,dq_W,{triple('dq_{}')},dv[1],dv[2],dv[3]",
+        20_000 * np.arange(200),
+        np.c_[np.ones(200), SI[:, 3:] / 100, SI[:, :3] / 50],
+    ),
+    "ActiLife with stamps but no names": (
+        "--- Data File Created By ActiGraph GT3X+ date format M/d/yyyy at 50 Hz ---\n"
+        "Epoch Period (hh:mm:ss) 00:00:00",
+        [f"1/2/2019 {clock}" for clock in CLOCK],
+        G_DEG[:, :3],
+    ),
+    "GENEActiv CSV": (
+        "Device Type,GENEActiv\nDevice Model,1.1\n\nSensor type,MEMS accelerometer x-axis\n"
+        "Resolution,0.0039\nUnits,g\n",
+        [f"2024-01-02 {clock.replace('.', ':')}" for clock in CLOCK],
+        np.c_[G_DEG[:, :3], np.zeros((200, 3))],
+    ),
+    "WitMotion without leading zeros": (
+        f"time,{triple('Acc{}(g)', 'As{}(°/s)')}",
+        [f"2024-1-2 10:0:{n // 50}:{n % 50 * 20}" for n in range(200)],
+        G_DEG,
+    ),
+    "x-IMU": (
+        f"Sample rate: 50\nPacket number,{triple('Gyroscope {} (deg/s)', 'Accelerometer {} (g)')}",
+        np.arange(200) * 2,
+        np.roll(G_DEG, 3, axis=1),
+    ),
+    "Physics Toolbox": (
+        "time,gFx,gFy,gFz,ax,ay,az,wx,wy,wz",
+        TIME,
+        np.c_[G_DEG[:, :3], np.zeros((200, 3)), SI[:, 3:]],
+    ),
+    "German": (f"Zeit (s),{triple('Beschleunigung {} (g)', 'Drehrate {} (°/s)')}", TIME, G_DEG),
     "names over axes": ("Time,Accelerometer,,,Gyroscope,,\n,X,Y,Z,X,Y,Z", TIME, SI),
     "date and time apart": (
         f"Date,Time,{triple('Accel{}', 'Gyro{}')}",
@@ -144,9 +177,16 @@ def test_other_export_settings(tmp_path, name):
     header, stamps, values = EXPORTS[name]
     recording, _ = opened(save(tmp_path / "a.csv", header, stamps, values))
     assert len(recording.motion.devices) == 1
-    only_acc = name.startswith(("ActiLife", "Trigno"))
+    only_acc = name.startswith(("ActiLife", "GENEActiv", "Trigno"))
     assert recording.motion.read().shape == (200, 3 if only_acc else 6)
     assert error_of(recording) < 1e-3
+
+
+def test_xsens_free_acceleration_by_the_compass_is_read_and_marked(tmp_path):
+    header = "// Update Rate: 50Hz\nPacketCounter,FreeAcc_E,FreeAcc_N,FreeAcc_U"
+    recording, _ = opened(save(tmp_path / "a.txt", header, range(200), SI[:, 3:]))
+    assert recording.gravity_removed == {"imu"}
+    assert recording.motion.read() == pytest.approx(SI[:, 3:], abs=1e-4)
 
 
 def test_multi_shimmer_sync_has_a_clock_for_each_device(tmp_path):
@@ -180,6 +220,10 @@ def test_sensor_logger_on_ios_adds_gravity_from_its_own_file(tmp_path):
     for name, values in files.items():
         save(tmp_path / f"{name}.csv", "time,seconds_elapsed,z,y,x", stamps, values[:, ::-1])
     assert error_of(opened(tmp_path)[0]) < 1e-3
+    for name in ("Orientation", "GameOrientation"):
+        header = "time,seconds_elapsed,qz,qy,qx,qw"
+        save(tmp_path / f"{name}.csv", header, stamps, np.full((200, 4), 0.5))
+    assert opened(tmp_path)[0].motion.devices == ("imu",)
     assert opened(tmp_path / "Accelerometer.csv")[0].gravity_removed == {"imu"}
     (tmp_path / "Metadata.csv").write_text("version,platform,standardisation\n3,ios,false\n")
     assert opened(tmp_path)[0].motion.read()[:, :3] == pytest.approx(-SI[:, :3], abs=1e-3)

@@ -28,6 +28,8 @@ SAVED = {
     "titles": f"sep=,\nTrial 3\nSubject,12\n\n{CLEAN}",
     "blank rows": CLEAN.replace("\n", "\n\n") + ",,,,,,\n  \n",
     "trailing separators": TOP + "\n" + BODY.replace("\n", ",\n"),
+    "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
+    "row names of R": TOP + "".join(f'\n"{n}",{row}' for n, row in enumerate(BODY.split(), 1)),
     "old mac": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.replace("\n", "\r\n").rstrip(),
     "minus sign": CLEAN.replace("-", "−"),
@@ -167,3 +169,45 @@ def test_damage_gives_a_recording_or_a_refusal_and_nothing_else(tmp_path_factory
     else:
         assert len(stream) < 5000
         assert (np.diff(stream.time()) > 0).all()
+
+
+def test_a_gzipped_zip_is_read_within_the_limit(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("a.csv", CLEAN)
+    path = written(tmp_path, gzip.compress((tmp_path / "a.zip").read_bytes()))
+    assert error_of(opened(path)[0]) < 1e-4
+    monkeypatch.setattr(file, "MAX_UNPACKED_BYTES", 4000)
+    with pytest.raises(InputError, match="the limit"):
+        opened(path)
+
+
+def taking_turns(folder, column, keys):
+    stamps = [f"{key},{t}" for t in TIME for key in keys]
+    values = np.stack([motion(TIME), -motion(TIME)], axis=1).reshape(-1, 6)
+    return save(folder / "a.csv", [column, "time", *NAMES], stamps, values)
+
+
+@pytest.mark.parametrize("keys", [("left", "right"), ("1", "2")])
+def test_a_column_called_sensor_tells_devices_apart(tmp_path, keys):
+    assert opened(taking_turns(tmp_path, "sensor", keys))[0].motion.devices == keys
+
+
+def test_devices_that_take_turns_under_an_unknown_column_are_noticed(tmp_path):
+    path = taking_turns(tmp_path, "who", "ab")
+    assert "2 devices that take turns" in opened(path)[1]
+    assert opened(path, columns={"device": "who"})[0].motion.devices == ("a", "b")
+
+
+def test_a_column_called_sensor_may_name_the_kind_instead(tmp_path):
+    values = motion(TIME)
+    values[1::2, :3] = values[::2, 3:] = np.nan
+    stamps = [f"{('acc', 'gyro')[n % 2]},{t}" for n, t in enumerate(TIME)]
+    path = save(tmp_path / "a.csv", ["sensor", "time", *NAMES], stamps, values)
+    assert opened(path)[0].motion.devices == ("imu",)
+
+
+def test_a_garbled_name_is_no_second_device(tmp_path):
+    stamps = [f"{'a' if t else 'a?'},{t}" for t in TIME[:30]]
+    path = save(tmp_path / "a.csv", ["device", "time", *NAMES], stamps, motion(TIME[:30]))
+    recording, said = opened(path)
+    assert (len(recording.motion), "left out (1)" in said) == (29, True)
