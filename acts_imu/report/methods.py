@@ -71,6 +71,11 @@ def _templates(contents: Contents) -> Iterator[str]:
         "Repetitions of each task were averaged into a template and divided into phases by "
         f"fitting Gaussians to their summed resultant: {listed(each)}."
     )
+    confirmed = sum(bool(example.review) for t in templates for example in t.repetitions)
+    if confirmed:
+        yield f"Of these repetitions, {confirmed} came from a review of earlier detections."
+    if taught := [t.name for t in templates if t.counterexamples]:
+        yield f"Movements known not to be the task were also given for {listed(taught)}."
 
 
 def _search(contents: Contents) -> Iterator[str]:

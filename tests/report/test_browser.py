@@ -115,7 +115,7 @@ def test_a_key_judges_nothing_while_the_review_is_out_of_sight(opened, report):
     assert page.inner_text("#progress") == "0 confirmed, 0 rejected"
 
 
-def test_the_download_feeds_refine(opened, report, visit, acts, tmp_path):
+def test_the_download_feeds_refine(opened, report, visit, written, acts, tmp_path):
     page = reviewing(opened(report))
     page.select_option("#show-task", label="drinking")
     page.click("#confirm")
@@ -124,6 +124,8 @@ def test_the_download_feeds_refine(opened, report, visit, acts, tmp_path):
     assert done.status == 0, done.err
     refined = acts_imu.read_library(tmp_path / "templates.h5")["drinking"]
     assert len(refined.repetitions) == len(visit.templates["drinking"].repetitions) + 1
+    again = written(visit.recording, quality=visit.found, templates=refined)
+    assert "1 came from a review" in again.read_text("utf-8")
 
 
 def test_a_page_with_nothing_found(opened, written, visit):
