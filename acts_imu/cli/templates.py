@@ -1,4 +1,4 @@
-"""`acts build-template`, `merge-templates` and `templates`."""
+"""`acts build-template`, `merge-templates`, `refine` and `templates`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from acts_imu.cli.evaluation import Offset
 from acts_imu.cli.options import DEFAULT_LIBRARY, Force, Json, Library
 from acts_imu.cli.output import say, show
 from acts_imu.cli.reading import Reading, with_reading
+from acts_imu.model.errors import InputError
 
 app = typer.Typer()
 ON_TERMINAL = "task", "repetitions", "duration_s", "phases", "likeness", "threshold", "cycle_s"
@@ -77,9 +78,8 @@ def build_template(
     for task, folder in tasks.items():
         gathered = gather(folder, task, repetitions, cuts, reading)
         if gathered.session and repetitions is None and cuts is None:
-            say(
-                f"{folder}: found {len(gathered.cuts)} repetitions. If that is wrong, pass --repetitions N."
-            )
+            found = len(gathered.cuts)
+            say(f"{folder}: found {found} repetitions. If that is wrong, pass --repetitions N.")
         template = build(gathered.repetitions, task, cyclic, backgrounds)
         builds.append((template, gathered.session, gathered.cuts))
     built = {template.name: template for template, _, _ in builds}
@@ -109,6 +109,50 @@ def merge_templates(
     merged = merge_templates(libraries)
     add_templates(merged, library, force=force)
     show(describe(merged.values()), as_json=as_json, on_terminal=(*ON_TERMINAL, "people"))
+
+
+@app.command()
+@with_reading
+def refine(
+    reading: Reading,
+    recording: Annotated[
+        Path | None, typer.Argument(metavar="RECORDING", help="The one that was reviewed.")
+    ] = None,
+    reviewed: Annotated[
+        Path | None,
+        typer.Argument(metavar="REVIEWED", help="Events with a verdict: confirmed or rejected."),
+    ] = None,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Take back the last refinement of each template.")
+    ] = False,
+    task: Annotated[
+        list[str] | None,
+        typer.Option("--task", metavar="NAME", help="Change only this task. May be repeated."),
+    ] = None,
+    library: Library = DEFAULT_LIBRARY,
+    as_json: Json = False,
+) -> None:
+    """Improve the templates with a review of what was found."""
+    from acts_imu.store.library import check_tasks, editing
+    from acts_imu.store.sources import open_recording
+    from acts_imu.templates.overview import describe_change
+    from acts_imu.templates.refining import refine
+
+    with editing(library, must_exist=True) as held:
+        before = {name: held[name] for name in check_tasks(held, task or list(held), library)}
+        if undo:
+            after = {name: template.previous or template for name, template in before.items()}
+        elif recording and reviewed:
+            after = refine(open_recording(recording, reading), reviewed, held)
+        else:
+            raise InputError("Name the recording and its review: acts refine RECORDING REVIEWED.")
+        changed = {name: after[name] for name in before if after[name] is not before[name]}
+        held.update(changed)
+    show(describe_change(before, changed), as_json=as_json)
+    if not changed:
+        say("Nothing to undo." if undo else "Nothing changed: the review holds nothing new.")
+    elif not undo:
+        say(f"Changed {', '.join(map(repr, changed))}. `acts refine --undo` takes that back.")
 
 
 templates = typer.Typer(invoke_without_command=True)

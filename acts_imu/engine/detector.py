@@ -58,11 +58,13 @@ class Detector:
             h for h in hits if h.overlap(start, stop) >= max(stop - start, h.stop - h.start) / 3
         )
         score = max((hit.score for hit in near), default=0.0)
-        if self.matcher.rhythm is None or len(signal.values) < self.matcher.rhythm.rows:
-            return score
-        return max(
-            self._as_rhythm(score), self.matcher.rhythm.scores(signal.values)[start:stop].max()
-        )
+        return self._with_rhythm(score, signal.values, slice(start, stop))
+
+    def _with_rhythm(self, shape: float, values: np.ndarray, rows: slice) -> float:
+        rhythm = self.matcher.rhythm
+        if rhythm is None:
+            return shape
+        return max(self._as_rhythm(shape), float(rhythm.scores(values)[rows].max()))
 
     def _as_rhythm(self, score: float) -> float:
         standing = self.shape_level.standing(score)
@@ -75,22 +77,40 @@ class Detector:
         hits = self.matcher.shapes(signal.features, least)
         return [hit for hit in hits if not self._is_counterexample(signal, hit)]
 
+    def counterexample_scores(self) -> np.ndarray:
+        """What each would score if it had not been seen: 0 if the others rule it out."""
+        scores = []
+        for i, (one, window) in enumerate(self._counterexamples):
+            others = [w for j, (_, w) in enumerate(self._counterexamples) if j != i]
+            against = Variants.of(np.array(others)).best(window) if others else 0.0
+            shape = self.matcher.resemblance(window) * (against <= self._examples.best(window))
+            scores.append(self._with_rhythm(shape, one.values, slice(None)))
+        return np.array(scores)
+
     @cached_property
-    def _for_and_against(self) -> tuple[Variants, Variants] | None:
-        """Counterexamples are lined up with the kernel, just as a hit on them would be."""
+    def _counterexamples(self) -> list[tuple[Prepared, np.ndarray]]:
+        """Each with its window, lined up just as a hit on it would be."""
         prepared = prepare_examples(self.template.counterexamples, self.template, self.view)
         hits = [self.matcher.best_shape(one.features) for one in prepared]
-        against = [self._window(one, h) for one, h in zip(prepared, hits) if h and len(h.path)]
-        pattern = self.matcher.pattern
-        examples = np.array([pattern.kernel, *(pattern.repetitions @ pattern.mixing)])
-        return (Variants.of(examples), Variants.of(np.array(against))) if against else None
+        evenly = [np.linspace(0, len(p.values) - 1, len(self.matcher.pattern)) for p in prepared]
+        paths = [hit.path if hit and len(hit.path) else even for hit, even in zip(hits, evenly)]
+        return [(one, self._window(one, path)) for one, path in zip(prepared, paths)]
 
-    def _window(self, signal: Prepared, hit: Hit) -> np.ndarray:
-        return gather(signal.features, hit.path) @ self.matcher.pattern.mixing
+    @cached_property
+    def _examples(self) -> Variants:
+        pattern = self.matcher.pattern
+        return Variants.of(np.array([pattern.kernel, *(pattern.repetitions @ pattern.mixing)]))
+
+    @cached_property
+    def _against(self) -> Variants:
+        return Variants.of(np.array([window for _, window in self._counterexamples]))
+
+    def _window(self, signal: Prepared, path: np.ndarray) -> np.ndarray:
+        return gather(signal.features, path) @ self.matcher.pattern.mixing
 
     def _is_counterexample(self, signal: Prepared, hit: Hit) -> bool:
         """Whether it is more like a known look-alike than like the task or any repetition."""
-        if self._for_and_against is None or not len(hit.path):
+        if not self.template.counterexamples or not len(hit.path):
             return False
-        (examples, against), window = self._for_and_against, self._window(signal, hit)
-        return against.best(window) > examples.best(window)
+        window = self._window(signal, hit.path)
+        return self._against.best(window) > self._examples.best(window)

@@ -6,6 +6,7 @@ every phase takes its own tempo, and scored on how it looks once lined up.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -43,7 +44,9 @@ class Elastic:
         self.cuts = np.round(borders * len(kernel)).astype(int)
         self.phase_of_row = np.searchsorted(borders, np.linspace(0, 1, len(coarse)), "right") - 1
         self.phase_of_row[-1] = len(borders) - 2
-        self.parts = [(a, b, penalty, self._part(*self.cuts[[a, b]])) for a, b, penalty in self._spans()]
+        self.parts = [
+            (a, b, penalty, self._part(*self.cuts[[a, b]])) for a, b, penalty in self._spans()
+        ]
         self.head, self.tail = self._part(0, len(kernel) // 2), self._part(len(kernel) // 2, None)
 
     def _part(self, start: int, stop: int | None) -> Variants:
@@ -79,8 +82,12 @@ class Elastic:
         path = cheapest_path(distances(self.centred, gather(values, grid) - level))
         hit = self._hit(values, grid[path], start)
         tempo = max(hit.path[-1] - hit.path[0] + 1, 1) / len(self.kernel)
-        haste = max(np.log(self.quickest / tempo), 0)
-        return hit._replace(score=hit.score - HASTE_PENALTY * float(haste))
+        if tempo >= self.quickest:
+            return hit
+        # The path may have shrunk onto one moment that suits every row a little.
+        hurried = hit._replace(score=hit.score - HASTE_PENALTY * math.log(self.quickest / tempo))
+        even = self._hit(values, np.linspace(start, start + length - 1, rows), start)
+        return max(hurried, even, key=lambda one: one.score)
 
     def _hit(self, values: np.ndarray, path: np.ndarray, anchor: float) -> Hit:
         if len(path) != len(self.kernel):

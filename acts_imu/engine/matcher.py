@@ -93,8 +93,12 @@ class Matcher:
         # Lets an execution be found that begins or ends with the recording.
         lead = len(self.pattern) // (3 * STRIDE) * STRIDE
         values = extend(features @ self.pattern.mixing, lead, lead)
-        hits = self.finder.find(values, least, most)
-        return [hit.shifted(-lead).within(0, len(features)) for hit in hits]
+        hits = [hit.shifted(-lead) for hit in self.finder.find(values, least, most)]
+        return [
+            hit.within(0, len(features))
+            for hit in hits
+            if hit.overlap(0, len(features)) > (hit.stop - hit.start) / 2
+        ]
 
     def best_shape(self, features: np.ndarray) -> Hit | None:
         """The best match in a stretch that is known to hold one execution."""

@@ -17,7 +17,7 @@ import numpy as np
 
 from acts_imu.engine.features import Sensor, sensors_of
 from acts_imu.engine.pieces import Piece, Span
-from acts_imu.engine.rotations import angle_deg, best_rotation, turned
+from acts_imu.engine.rotations import angle_deg, best_rotation, inverted, is_sideless, turned
 from acts_imu.engine.sightings import FRAME_ROWS, Sighting, breaks, idleness, sight
 from acts_imu.engine.task import Task
 from acts_imu.engine.threads import in_threads
@@ -30,6 +30,7 @@ LEAST_WITNESSES = 3
 WITNESS_STANDING = 0.6
 LEAST_ANGLE_DEG = 8.0  # less is within the error of the fit
 LEAST_SHARE = 0.02  # of a task's movement, for it to say how a device sits
+MIRROR_ODDS = 2.0  # how many times better the other arm must explain the recording
 MOST_PROPOSALS = 8  # tried in a round
 MOST_ROUNDS = 40
 
@@ -46,6 +47,7 @@ class Turn(NamedTuple):
 class Mounting:
     sensors: tuple[Sensor, ...] = ()
     turns: list[Turn] = field(default_factory=list)  # a later one overrules an earlier one
+    mirrored: bool = False  # worn on the other arm
 
     def at(self, row: float) -> Rotations:
         covering = (turn for turn in self.turns if turn.start <= row < turn.stop)
@@ -65,6 +67,8 @@ class Mounting:
 
     def apply(self, values: np.ndarray, first: int) -> np.ndarray:
         """Turn rows that begin at `first` back to how the devices sat for the templates."""
+        if self.mirrored:
+            values = inverted(values, self.sensors)
         for start, stop, rotations in self.wearings():
             rows = slice(max(start - first, 0), max(stop - first, 0))
             values[rows] = turned(values[rows], self.sensors, rotations)
@@ -75,26 +79,31 @@ def estimate_mounting(
     coarse: Stream, spans: list[Span], tasks: list[Task], threads: int | None, progress: Progress
 ) -> Mounting:
     unturnable = [Task(t.template, replace(t.scoring, method="resultants")) for t in tasks]
+    options = [Mounting(sensors_of(coarse.channels))]
+    # Someone new may be left-handed, which a device without a side in its name does not tell.
+    if is_sideless(coarse.devices) and all(task.template.people > 1 for task in tasks):
+        options.append(Mounting(sensors_of(coarse.channels), mirrored=True))
 
-    def look(span: Span) -> tuple[list[Sighting], dict[str, np.ndarray]]:
-        piece = Piece(coarse, span)
-        return [s for pair in zip(tasks, unturnable) for s in sight(piece, *pair)], idleness(piece)
+    def look(span: Span) -> tuple[list[list[Sighting]], dict[str, np.ndarray]]:
+        pieces = [Piece(coarse, span, option.apply) for option in options]
+        seen = [[s for pair in zip(tasks, unturnable) for s in sight(p, *pair)] for p in pieces]
+        return seen, idleness(pieces[0])
 
-    sightings, idle = [], []
-    for done, (seen, frames) in enumerate(in_threads(look, spans, threads), 1):
-        sightings += seen
-        idle.append(frames)
+    looks = []
+    for done, looked in enumerate(in_threads(look, spans, threads), 1):
+        looks.append(looked)
         progress(done / len(spans))
-    mounting = Mounting(sensors_of(coarse.channels))
-    if len(sightings) >= LEAST_WITNESSES:
-        rows = np.concatenate(
-            [np.arange(a, b - FRAME_ROWS + 1, FRAME_ROWS) for _, _, a, b in spans]
-        )
-        off = {
-            d: breaks(coarse, rows, np.concatenate([f[d] for f in idle])) for d in coarse.devices
-        }
-        _Jury(sightings, off, len(coarse), mounting).deliberate()
-    return mounting
+    rows = [row for *_, a, b in spans for row in range(a, b - FRAME_ROWS + 1, FRAME_ROWS)]
+    off = {
+        device: breaks(coarse, np.array(rows), np.concatenate([idle[device] for _, idle in looks]))
+        for device in coarse.devices
+    }
+    merits = np.zeros(len(options))
+    for i, option in enumerate(options):
+        sightings = [sighting for seen, _ in looks for sighting in seen[i]]
+        if len(sightings) >= LEAST_WITNESSES:
+            merits[i] = _Jury(sightings, off, len(coarse), option).deliberate()
+    return options[-1] if merits[-1] > MIRROR_ODDS * merits[0] + LEAST_GAIN else options[0]
 
 
 class _Verdict(NamedTuple):
@@ -121,20 +130,21 @@ class _Jury:
         self.own_fits = [self._fitted([s], [1.0]) for s in self.sightings]
         self.potentials = np.array([s.standing(r) for s, r in zip(self.sightings, self.own_fits)])
 
-    def deliberate(self) -> None:
-        spent = np.zeros(len(self.sightings), bool)
+    def deliberate(self) -> float:
+        """Add the turns that pass, and return how well the sightings then fit."""
         for _ in range(MOST_ROUNDS):
             hope = _merit(self.potentials) - self._best_of_moment()
-            hopeful = np.flatnonzero(~spent & (self.potentials >= WITNESS_STANDING) & (hope > 0.2))
+            hopeful = np.flatnonzero((self.potentials >= WITNESS_STANDING) & (hope > 0.2))
             if self._by_moment(np.maximum(hope, 0)).sum() < LEAST_GAIN or not len(hopeful):
-                return
+                break
             promise = np.array([self.sightings[i].promise for i in hopeful])
             tried = hopeful[np.argsort(-(hope[hopeful] + promise))[:MOST_PROPOSALS]]
             verdict = max(map(self._hear, tried), key=lambda verdict: verdict.gain)
             if verdict.gain < LEAST_GAIN:
-                return
+                break
             self.mounting.turns.append(verdict.turn)
             self.standings = verdict.standings
+        return float(self._by_moment(_merit(self.standings)).sum())
 
     def _by_moment(self, values: np.ndarray) -> np.ndarray:
         return np.maximum.reduceat(values, self.moments)

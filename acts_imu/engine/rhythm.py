@@ -90,9 +90,7 @@ class Rhythm:
 
     def bouts(self, scores: np.ndarray, least: float) -> list[Hit]:
         """Every stretch that holds its score, also a weak one: it may go on in the next block."""
-        edges = np.flatnonzero(
-            np.diff(scores >= least, prepend=False, append=False)
-        )
+        edges = np.flatnonzero(np.diff(scores >= least, prepend=False, append=False))
         return [
             Hit(float(scores[start:stop].max()), start, stop, start)
             for start, stop in edges.reshape(-1, 2).tolist()

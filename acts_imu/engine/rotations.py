@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -49,3 +49,18 @@ def turned(
             part = values[..., 3 * i : 3 * i + 3]
             part[:] = part @ rotations[sensor.device].astype(values.dtype)
     return values
+
+
+def inverted(values: np.ndarray, sensors: Sequence[Sensor]) -> np.ndarray:
+    """A copy as the other arm would have recorded it, up to a rotation. Any mirror is a rotation
+    and an inversion, which reverses acceleration but neither angular velocity nor the field."""
+    values = values.copy()
+    for i, sensor in enumerate(sensors):
+        if sensor.kind == "acc":
+            values[..., 3 * i : 3 * i + 3] *= -1
+    return values
+
+
+def is_sideless(devices: Iterable[str]) -> bool:
+    """Whether the names leave open which arm wore the devices."""
+    return not any(side in device.lower() for device in devices for side in ("left", "right"))

@@ -64,7 +64,8 @@ def search(
         threads: All cores by default.
         progress: Called with the share of the work done.
 
-    The table's `attrs` hold the `settings`, and the devices found turned under `mounting`.
+    The table's `attrs` hold the `settings`, the devices found turned under `mounting`, and
+    whether they were found on the other arm under `mirrored`.
     """
     scoring = Scoring(
         method,
@@ -95,6 +96,7 @@ def search(
     if near_misses:
         events["near_miss"] = np.array([not one.passes for one in found], bool)
     events.attrs["mounting"] = _report_turns(day)
+    events.attrs["mirrored"] = day.mounting.mirrored
     events.attrs["settings"] = {
         "method": method,
         "match": scoring.match,
@@ -164,6 +166,12 @@ def find_all(day: Day, tasks: list[Task]) -> list[Detection]:
 
 def _report_turns(day: Day) -> list[dict[str, object]]:
     turns: list[dict[str, object]] = []
+    if day.mounting.mirrored:
+        warn(
+            f"{day.name}: the devices seem to be on the other arm, compared with the templates. "
+            "The search corrected for that; --no-mounting turns this off."
+        )
+        return turns
     for device in day.coarse.devices:
         for start, stop, rotation in day.mounting.of(device):
             onset, end = seconds(day.coarse, np.array([start, stop]), np.array([start, stop - 1]))

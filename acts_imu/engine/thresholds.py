@@ -21,6 +21,8 @@ LOWEST = 0.25  # anything scores this much somewhere in a day
 LONE_REPETITION = 0.8  # stands in for the typical score when there is no other to score against
 SENSITIVITIES = {"low": 0.35, "normal": 0.0, "high": -0.35}  # in margins above the threshold
 NEAR_MISS = -0.5  # likewise
+LEARNT_RANGE = np.linspace(-1, 0.9, 96)  # where a review can put the threshold, likewise
+BLUR = 0.12  # a score this near the threshold might have fallen on its other side, likewise
 
 
 class Level(NamedTuple):
@@ -48,3 +50,15 @@ def level_of(left_out: np.ndarray, line: str) -> Level:
 
 def line_for(scoring: Scoring) -> str:
     return "lemmens" if scoring.method == "lemmens" else scoring.match
+
+
+def learnt_threshold(level: Level, true: np.ndarray, false: np.ndarray) -> float:
+    """The threshold with the fewest errors on known scores. Moving it a whole margin from the
+    automatic one has to spare one error."""
+
+    def above(scores: np.ndarray) -> np.ndarray:
+        standings = (scores[:, None] - level.threshold) / level.margin
+        return (0.5 + 0.5 * np.tanh((standings - LEARNT_RANGE) / (2 * BLUR))).sum(axis=0)
+
+    errors = above(false) - above(true) + LEARNT_RANGE**2
+    return max(level.score_at(float(LEARNT_RANGE[errors.argmin()])), LOWEST / 2)

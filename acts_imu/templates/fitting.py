@@ -10,6 +10,7 @@ from acts_imu.engine.detector import Detector, sensors_used
 from acts_imu.engine.features import columns_of
 from acts_imu.engine.pattern import kind_scales
 from acts_imu.engine.settings import Scoring
+from acts_imu.engine.thresholds import learnt_threshold
 from acts_imu.model.template import Template
 from acts_imu.signals.decimation import decimate
 from acts_imu.templates.averaging import mean_repetition, summed_resultant
@@ -25,8 +26,11 @@ def fitted(template: Template) -> Template:
     phases = fit_phases(resultant, template.duration_s)
     template = replace(template, mean=mean, resultant=resultant, phases=phases)
     detector = Detector(template, Scoring())
-    likeness = tuple(detector.left_out.tolist())
-    return replace(template, likeness=likeness, threshold=detector.level.threshold)
+    threshold = detector.level.threshold
+    if template.counterexamples or any(example.review for example in template.repetitions):
+        false = detector.counterexample_scores()
+        threshold = learnt_threshold(detector.level, detector.left_out, false)
+    return replace(template, likeness=tuple(detector.left_out.tolist()), threshold=threshold)
 
 
 def period_s(template: Template, cyclic: bool | None) -> float | None:

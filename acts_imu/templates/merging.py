@@ -11,7 +11,7 @@ import numpy as np
 from acts_imu.engine.detector import sensors_used
 from acts_imu.engine.features import channels_of, columns_of, sensors_of
 from acts_imu.engine.matcher import Matcher
-from acts_imu.engine.rotations import agreement, best_rotation, turned
+from acts_imu.engine.rotations import agreement, best_rotation, inverted, is_sideless, turned
 from acts_imu.engine.settings import Scoring, check_choice
 from acts_imu.model.channels import Channel
 from acts_imu.model.errors import InputError, warn
@@ -29,19 +29,18 @@ Person = dict[str, Template]
 def merge_templates(libraries: Iterable[Templates]) -> dict[str, Template]:
     """Generic templates from the libraries of several people, a task by its name.
 
-    Each person's devices are first turned to sit like everybody else's. The threshold comes from
-    scoring each person against the others, so it suits someone new.
+    Each person's devices are first turned to sit like everybody else's, and mirrored if their
+    names leave the arm open and that fits better. The threshold comes from scoring each person
+    against the others, so it suits someone new.
     """
     people = [as_templates(library) for library in libraries]
     if len(people) < 2:
         raise InputError("Merging needs the libraries of at least two people. Name more.")
     people = _with_shared_sensors(people)
     # The person with the most tasks sets how the devices sit; then everybody together does.
-    merged = {
-        name: t
-        for person in reversed(sorted(people, key=len, reverse=True))
-        for name, t in person.items()
-    }
+    merged: Person = {}
+    for person in sorted(people, key=len, reverse=True):
+        merged = person | merged
     for _ in range(ALIGNING_ROUNDS):
         references = {name: _matcher(template) for name, template in merged.items()}
         people = [_turned_like(person, references) for person in people]
@@ -89,22 +88,49 @@ def _with_shared_sensors(people: list[Person]) -> list[Person]:
 
 
 def _turned_like(person: Person, references: dict[str, Matcher]) -> Person:
-    crosses: dict[str, np.ndarray] = {}
-    for name, template in person.items():
-        reference = references[name]
-        mean = resize(_matcher(template).pattern.mean, len(reference.pattern))
-        for device, cross in agreement(mean, reference.pattern, reference.view).items():
-            crosses[device] = crosses.get(device, 0) + cross
-    rotations = {device: best_rotation(cross) for device, cross in crosses.items()}
+    means = {
+        n: resize(_matcher(t).pattern.mean, len(references[n].pattern)) for n, t in person.items()
+    }
+    rotations, fit = _best_turn(means, references)
+    mirrored = False
+    if is_sideless(device for template in person.values() for device in template.devices):
+        other_arm = {n: inverted(mean, references[n].view.sensors) for n, mean in means.items()}
+        other_rotations, other_fit = _best_turn(other_arm, references)
+        if mirrored := other_fit > fit:
+            rotations = other_rotations
 
     def turn(template: Template) -> Template:
         sensors = sensors_of(template.channels)
         examples = (
-            e._replace(values=turned(e.values, sensors, rotations)) for e in template.repetitions
+            e._replace(
+                values=turned(
+                    inverted(e.values, sensors) if mirrored else e.values, sensors, rotations
+                )
+            )
+            for e in template.repetitions
         )
         return replace(template, repetitions=tuple(examples))
 
     return {name: turn(template) for name, template in person.items()}
+
+
+def _best_turn(
+    means: dict[str, np.ndarray], references: dict[str, Matcher]
+) -> tuple[dict[str, np.ndarray], float]:
+    """A rotation for each device, and how like the references the tasks then are."""
+    crosses: dict[str, np.ndarray] = {}
+    for name, mean in means.items():
+        for device, cross in agreement(
+            mean, references[name].pattern, references[name].view
+        ).items():
+            crosses[device] = crosses.get(device, 0) + cross
+    rotations = {device: best_rotation(cross) for device, cross in crosses.items()}
+    fit = 0.0
+    for name, mean in means.items():
+        reference = references[name]
+        window = turned(mean, reference.view.sensors, rotations) @ reference.pattern.mixing
+        fit += reference.resemblance(window.astype(np.float32))
+    return rotations, fit
 
 
 def _pooled(templates: list[Template]) -> Template:

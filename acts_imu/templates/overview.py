@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -56,6 +56,25 @@ def describe_parts(template: Template) -> pd.DataFrame:
     ]
     columns = ["part", "number", "onset_s", "duration_s", "likeness"]
     return pd.DataFrame(phases + repetitions, columns=columns).round(3)
+
+
+def describe_change(before: Mapping[str, Template], after: Mapping[str, Template]) -> pd.DataFrame:
+    import pandas as pd
+
+    def figures(template: Template) -> tuple[int, int, float]:
+        return (
+            len(template.repetitions),
+            len(template.counterexamples),
+            round(template.threshold, 3),
+        )
+
+    names = ("repetitions", "look_alikes", "threshold")
+    rows = [
+        (task, *chain.from_iterable(zip(figures(before[task]), figures(template))))
+        for task, template in after.items()
+    ]
+    columns = [f"{name}_{when}" for name in names for when in ("before", "after")]
+    return pd.DataFrame(rows, columns=["task", *columns])
 
 
 def warn_of_twins(library: Mapping[str, Template], new: Collection[str]) -> None:
