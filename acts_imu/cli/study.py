@@ -33,6 +33,7 @@ def study(
     sensitivity: Annotated[
         str, typer.Option(metavar="low|normal|high", help="As in `acts search`.")
     ] = "normal",
+    mounting: Annotated[bool, typer.Option(help="Correct for devices that sit otherwise.")] = True,
     as_json: Json = False,
 ) -> None:
     """Search, measure and report many recordings. A rerun does only what is new or changed."""
@@ -46,6 +47,7 @@ def study(
             scheduler=scheduler,
             workers=workers,
             sensitivity=sensitivity,
+            mounting=mounting,
             reading=reading,
             progress=progress,
         )

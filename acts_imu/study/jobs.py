@@ -34,13 +34,15 @@ class Job:
     folder: studies.VisitFolder
     reading: ReadOptions
     sensitivity: str
+    mounting: bool = True
 
     @property
     def name(self) -> str:
         return self.folder.visit.name
 
     def fingerprint(self) -> str:
-        return studies.fingerprint(self.folder.visit, repr((self.reading, self.sensitivity)))
+        settings = self.reading, self.sensitivity, self.mounting
+        return studies.fingerprint(self.folder.visit, repr(settings))
 
     def earlier_outcome(self) -> Outcome | None:
         """That of an earlier run, if its results still hold."""
@@ -91,7 +93,12 @@ def _analyse(job: Job, threads: int, caught: list[warnings.WarningMessage]) -> O
     templates = as_templates(visit.library)
     recording = open_recording(visit.recording, job.reading)
     found = search(
-        recording, templates, sensitivity=job.sensitivity, near_misses=True, threads=threads
+        recording,
+        templates,
+        sensitivity=job.sensitivity,
+        mounting=job.mounting,
+        near_misses=True,
+        threads=threads,
     )
     notices = heard()
     job.folder.begin()

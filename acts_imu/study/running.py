@@ -40,6 +40,7 @@ def run(
     scheduler: str | None = None,
     workers: int | None = None,
     sensitivity: str = "normal",
+    mounting: bool = True,
     reading: ReadOptions | None = None,
     progress: Progress | None = None,
 ) -> Study:
@@ -54,6 +55,7 @@ def run(
         scheduler: The address of a dask.distributed cluster that sees the same files.
         workers: Processes on this machine, otherwise. By default one a core, up to 8.
         sensitivity: As in `search`.
+        mounting: As in `search`.
         reading: What the files do not say about themselves.
     """
     check_choice("sensitivity", sensitivity, tuple(SENSITIVITIES))
@@ -62,7 +64,9 @@ def run(
     root, visits = Path(folder).absolute(), read_manifest(manifest)
     studies.check_folders(root, visits, Path(manifest))
     reading = replace(reading or ReadOptions(), progress=None)
-    jobs = [Job(studies.VisitFolder(root, visit), reading, sensitivity) for visit in visits]
+    jobs = [
+        Job(studies.VisitFolder(root, visit), reading, sensitivity, mounting) for visit in visits
+    ]
     outcomes = {job.name: outcome for job in jobs if (outcome := job.earlier_outcome())}
     unchanged, due = set(outcomes), [job for job in jobs if job.name not in outcomes]
 

@@ -83,6 +83,10 @@ def test_a_study_from_a_first_run_with_a_bad_recording_to_its_rerun(acts, manife
     assert "<td>2</td><td>3</td>" in (page := (out / "index.html").read_text("utf-8"))
     assert "<td>+1</td>" in page
 
+    first_only = manifest(("R&D #1", "01", "2.h5"))
+    assert "0 done, 1 unchanged" in acts("study", first_only, "-o", out).err
+    assert "1 done, 0 unchanged" in acts("study", first_only, "-o", out, "--no-mounting").err
+
 
 def test_any_change_of_input_or_result_makes_a_visit_due(tmp_path):
     (tmp_path / "day").mkdir()
