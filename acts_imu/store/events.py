@@ -81,13 +81,16 @@ def _read_file(path: PathLike) -> pd.DataFrame:
     content, name = read_text(path), str(path)
     if re.fullmatch(r"\s*\[\s*\]\s*", content) or (not content.strip() and ending(path) == ".txt"):
         return pd.DataFrame(columns=COLUMNS)
-    for recognises, read in _READERS:
-        if recognises(content):
-            return read(content, name)
-    return _with_our_names(parse_table(content, name, known=_KNOWN), name)
+    table = next((read for knows, read in _READERS if knows(content)), _read_table)(content, name)
+    if "trial_type" in table and (unnamed := table["trial_type"].fillna("") == "").any():
+        raise InputError(
+            f"{name}: event {unnamed.argmax() + 1} has no trial_type. Name its task or remove it."
+        )
+    return table
 
 
-def _with_our_names(table: pd.DataFrame, name: str) -> pd.DataFrame:
+def _read_table(content: str, name: str) -> pd.DataFrame:
+    table = parse_table(content, name, known=_KNOWN)
     theirs = {key(column): column for column in table}
     found = {
         ours: next((theirs[other] for other in (ours, *others) if other in theirs), None)
@@ -100,8 +103,4 @@ def _with_our_names(table: pd.DataFrame, name: str) -> pd.DataFrame:
     if end and "onset" in table and "duration" not in table:
         onset, stop = (cells.numbers(cells.seconds(table[c])) for c in ("onset", end))
         table = table.assign(**{end: stop - onset}).rename(columns={end: "duration"})
-    if "trial_type" in table and (unnamed := table["trial_type"].isna()).any():
-        raise InputError(
-            f"{name}: event {unnamed.argmax() + 1} has no trial_type. Name its task or remove it."
-        )
     return table

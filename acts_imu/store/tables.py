@@ -20,7 +20,7 @@ from acts_imu.store import cells
 from acts_imu.store.files import PathLike, replacing
 from acts_imu.store.readers import encodings
 from acts_imu.store.readers.file import File, chunks
-from acts_imu.store.readers.text import BLOCK_BYTES, Numbers, delimiter_of
+from acts_imu.store.readers.text import BLOCK_BYTES, Numbers, delimiter_of, is_binary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,11 +115,14 @@ def text_of(file: File) -> str:
             f"{file.name}: is a workbook, an archive or a recording, not a table in text. "
             "Save a workbook as CSV, and check the order of the arguments."
         )
-    content = bytes(data)
-    encoding = encodings.encoding_of(content)
-    if doubt := encodings.doubt(content, encoding):
+    raw = bytes(data)
+    encoding = encodings.encoding_of(raw)
+    content = encodings.decode(raw, encoding)
+    if is_binary(content.rstrip("\0")):
+        raise InputError(f"{file.name}: is not text. Check the order of the arguments.")
+    if doubt := encodings.doubt(raw, encoding):
         warn(f"{file.name}: {doubt}")
-    return unicodedata.normalize("NFC", encodings.decode(content, encoding))
+    return unicodedata.normalize("NFC", content)
 
 
 def parse_table(
@@ -161,7 +164,11 @@ def parse_table(
 def _settle_commas(raw: pd.DataFrame, columns: list[int], name: str) -> None:
     """Where a column has only numbers like 1,234, the other columns must say what they are."""
     filled = {c: raw[c].dropna().astype(str).tolist() for c in columns if raw[c].dtype.kind == "O"}
-    doubted = [c for c, own in filled.items() if "," in "".join(own) and Numbers.in_doubt(own)]
+    doubted = [
+        column
+        for column, own in filled.items()
+        if "," in "".join(own) and Numbers.in_doubt(own) and None not in map(Numbers().parse, own)
+    ]
     if not doubted:
         return
     others = [str(cell) for c in columns if c not in doubted for cell in raw[c].dropna()[:1000]]

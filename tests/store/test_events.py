@@ -191,9 +191,7 @@ def test_a_stray_byte_is_named_and_spoils_no_other_letter(tmp_path):
     assert tasks == ["café glacé", "thé"]
 
 
-@pytest.mark.parametrize(
-    ("task", "encoding"), [("größe", "cp1252"), ("пить воду из чашки", "cp1251")]
-)
+@pytest.mark.parametrize(("task", "encoding"), [("größe", "cp1252"), ("Пить чай", "cp1251")])
 def test_a_code_page_is_guessed_aloud(tmp_path, task, encoding):
     with pytest.warns(ActsWarning, match="line 2 is not in UTF-8"):
         assert tasks_in(tmp_path, f"1\t2\t{task}\n".encode(encoding)) == [task]
@@ -218,3 +216,19 @@ def test_a_comma_that_nothing_explains_is_not_guessed_in_silence(tmp_path):
         tasks_in(tmp_path, b"900\t2\ta\n1,234\t2\ta\n")
     with pytest.warns(ActsWarning, match="read as decimal signs"):
         assert tasks_in(tmp_path, b"1,234\t2,500\ta\n") == ["a"]
+
+
+def test_a_binary_file_gets_one_line(tmp_path):
+    with pytest.raises(InputError, match="is not text"):
+        tasks_in(tmp_path, random.Random(0).randbytes(3000))
+
+
+def test_a_comma_in_a_column_of_text_is_left_alone(tmp_path):
+    (tmp_path / "e.tsv").write_text("onset\tduration\ttask\tnote\n1\t2\ta\t1,234\n3\t2\ta\tok\n")
+    assert list(read_events(tmp_path / "e.tsv")["note"]) == ["1,234", "ok"]
+
+
+def test_elan_times_that_may_be_milliseconds_are_doubted(tmp_path):
+    (tmp_path / "e.txt").write_text("tier\t\t1500.0\t3250.0\ta\n")
+    with pytest.warns(ActsWarning, match="read as seconds"):
+        assert read_events(tmp_path / "e.txt")["onset"][0] == 1500

@@ -124,6 +124,8 @@ def _read_tier_rows(
         raise _no_times(name)
     if form == "msec":
         warn(f"{name}: has no header; read as an export of ELAN with times in milliseconds.")
+    elif (start % 1 == 0).all() and (end - start > 100).all():
+        warn(f"{name}: has no header; read as seconds. Milliseconds must have no decimal point.")
     forms = columns[1] - columns[0]
     first = next(c for c in range(columns[0] - forms + 1, columns[0] + 1) if _is_time(table, c))
     has_duration = bool(rest) and ((end - start - rest[0]).abs() < 0.002).all()

@@ -40,6 +40,9 @@ def _code_page(head: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", head)
     if sum(map(len, runs)) - len(western) < 1.5 * len(runs):
         return "cp1252"
+    # The detector needs more than a few words. Cyrillic ones have a capital in front at most.
+    if all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*", run) for run in runs):
+        return "cp1251"
     import charset_normalizer
 
     lines = b"\n".join(line for line in head.splitlines() if not line.isascii())

@@ -44,7 +44,10 @@ class Head:
 
     @cached_property
     def numbers(self) -> text.Numbers:
-        return text.Numbers.of([cell for row in self.rows for cell in row])
+        cells = [cell for row in self.rows for cell in row]
+        if self.delimiter == ";" and not re.search(r"\d[.,]\d", " ".join(cells)):
+            return text.Numbers(",", "")  # whole numbers so far, and either sign may follow
+        return text.Numbers.of(cells)
 
     @cached_property
     def description(self) -> str:
@@ -88,7 +91,7 @@ def read_head(file: File) -> Head:
     content = encodings.decode(file.head, encoding).rstrip("\0")
     if not content.strip():
         raise NotARecordingError(f"{file.name}: is empty. Export the recording again.")
-    if len(re.findall(r"[\0-\x08\x0e-\x1f]", content[:2000])) > len(content[:2000]) // 50:
+    if text.is_binary(content):
         raise NotARecordingError(
             f"{file.name}: is not a table or a device file that acts knows. "
             "Export the recording as CSV."

@@ -70,6 +70,10 @@ def _without_resets(
     for start in range(0, len(series.values), rows):
         time_s, values = series.time_s[start : start + rows], series.values[start : start + rows]
         usable = np.isfinite(time_s)
+        if usable.any() and usable.mean() < 0.6:  # only the first row of a packet is stamped
+            latest = np.maximum.accumulate(np.where(usable, np.arange(len(usable)), 0))
+            time_s = np.where(np.isfinite(values).any(axis=1), time_s[latest], time_s)
+            usable = np.isfinite(time_s)
         counts["untimed"] += int((~usable & np.isfinite(values).any(axis=1)).sum())
         for first, stop in overlaps:
             usable[max(first - start, 0) : max(stop - start, 0)] = False

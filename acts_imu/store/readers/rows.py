@@ -58,6 +58,7 @@ class Body:
                 if skip:
                     top = lines[: 2**20].splitlines(keepends=True)[:skip]
                     lines, skip = lines[sum(map(len, top)) :], skip - len(top)
+                lines = lines.lstrip(b"\r\n")
                 if lines and not lines.endswith((b"\n", b"\r")) and self._is_cut(lines, last_lines):
                     cut = True
                 elif lines:
@@ -128,7 +129,7 @@ class Body:
 
     def _carefully(self, lines: bytes) -> Block:
         numbers, texts, parse = [], [], self.head.numbers.parse
-        decoded = [line.decode(errors="replace") for line in lines.splitlines()]
+        decoded = [line.decode(errors="replace") for line in filter(None, lines.splitlines())]
         text.check_line(self.head.file, max(decoded, key=len))
         widest = max(self._usual, self._needed, *map(len, self.head.above[-5:]))
         for line, row in zip(decoded, split(decoded, self.head.delimiter)):

@@ -11,7 +11,7 @@ from acts_imu.model.errors import InputError
 from acts_imu.store.readers import dates, units
 from acts_imu.store.readers.header import Column, Head
 from acts_imu.store.readers.names import XSENS_TICKS
-from acts_imu.store.readers.options import ReadOptions
+from acts_imu.store.readers.options import MAX_SPAN_S, ReadOptions
 from acts_imu.store.readers.rows import Block
 from acts_imu.store.readers.series import Variant
 
@@ -62,8 +62,7 @@ class Stamps:
         self._zone, self._text = options.zone(), None
         if is_text(head, column):
             self._text = dates.ClockText(head.description, head.cells(column.index))
-        self._wrap = 0.0
-        self._scale = self._step = self._added = 0.0
+        self._scale = self._step = self._added = self._first = self._wrap = 0.0
         self._last: float | None = None
         self._epoch: datetime | None = None
         self.notes: list[str] = []
@@ -91,9 +90,12 @@ class Stamps:
             return stamps
         if self._last is None:
             self._step = typical_step(stamps)
-            self._scale = 1.0 if self._text else self._unit_s(float(np.median(stamps[known][:99])))
-        if self._epoch and (unset := stamps == 0).any():  # before the device was told the time
-            stamps[unset], known = np.nan, known & ~unset
+            self._first = float(np.median(stamps[known][:99]))
+            self._scale = 1.0 if self._text else self._unit_s(self._first)
+        known &= np.abs(stamps - self._first) < MAX_SPAN_S / self._scale
+        if self._epoch:
+            known &= stamps != 0  # before the device was told the time
+        stamps[~known] = np.nan
         if known.any():
             stamps[known] = self._continued(stamps[known])
         return stamps * self._scale

@@ -19,6 +19,7 @@ from acts_imu.store.readers.stamps import Stamps
 from acts_imu.store.readers.starts import start_of
 
 LEAST_DEVICE_SHARE = 0.02  # with fewer rows than this share of the most, a name is a garbled one
+LARGEST = 1e10  # beyond 32-bit counts: a mark for a missing value, or damage
 
 
 def read(file: File, options: ReadOptions) -> list[Series]:
@@ -91,7 +92,7 @@ class _Builder:
         with np.errstate(over="ignore"):
             values = np.array([block[column.index] for column in self._columns], np.float32)
         values[self._negated] *= -1
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) > LARGEST] = np.nan
         self._empty[self._empty] = np.isnan(values[self._empty]).all(axis=1)
         rows = self.rows + np.arange(values.shape[1])
         time_s = self._stamps.seconds(block) if self._stamps else None

@@ -19,6 +19,10 @@ MISSING = ("", " ", "nan", "NaN", "NAN", " NaN", "n/a", "N/A", "NA", "#N/A", "nu
 _SPACED_COMMAS = re.compile(r"(-?\d+(,\d+)? +){2,}-?\d+(,\d+)?")
 
 
+def is_binary(content: str) -> bool:
+    return len(re.findall(r"[\0-\x08\x0e-\x1f]", content[:2000])) > len(content[:2000]) // 50 + 2
+
+
 def delimiter_of(lines: Sequence[str]) -> str:
     """The separator that most of these rows hold outside quotes."""
     bare = [re.sub(r'"[^"]*"', "", line).strip(" ") for line in lines]

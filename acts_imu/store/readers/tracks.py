@@ -12,10 +12,14 @@ from acts_imu.model.channels import Channel
 from acts_imu.model.errors import InputError
 from acts_imu.model.recording import Recording, Samples
 from acts_imu.store.readers import clock, ordering
-from acts_imu.store.readers.beat import SAMPLE_ROWS, beat_of
+from acts_imu.store.readers.beat import SAMPLE_ROWS, Beat, beat_of
 from acts_imu.store.readers.clock import Clock
 from acts_imu.store.readers.options import check_rate
 from acts_imu.store.readers.series import NotARecordingError, Series, Variant
+
+PARTS, PART_ROWS = 12, 1000  # in which the beat is checked all through a series
+OTHER_RATE = 1.1  # a ratio; a drifting oscillator stays within a few percent
+FASTEST_MOTION_HZ = 10_000  # no inertial sensor for people is faster
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,11 @@ def of_series(series: Series) -> Track:
     fitted = _clock_of(series)
     check_rate(series.name, fitted.rate_hz)
     notes = list(series.notes)
+    if fitted.rate_hz > FASTEST_MOTION_HZ and series.channels[0].sensor != "emg":
+        series.warnings.append(
+            f"{series.name}: its time gives {fitted.rate_hz:.0f} Hz. If that is wrong, "
+            "pass --time-unit."
+        )
     if fitted.bridged:
         share = fitted.bridged / (fitted.bridged + len(series.values))
         (series.warnings if share > 0.01 else notes).append(
@@ -120,10 +129,32 @@ def of_series(series: Series) -> Track:
     )
 
 
+def _fitted(series: Series, beat: Beat) -> Clock:
+    """By the beat of the first rows, unless losses begin or the rate changes further on."""
+    fitted = clock.fit(series.time_s, beat)
+    if (fitted.even and beat.kind == "exact") or len(series.time_s) < 2 * PART_ROWS:
+        return fitted
+    starts = np.linspace(0, len(series.time_s) - PART_ROWS, PARTS).astype(int)
+    parts = (slice(start, start + PART_ROWS) for start in starts)
+    beats = [own for rows in parts if (own := beat_of(series.time_s[rows], series.values[rows]))]
+    rates_hz = sorted(1 / own.period_s for own in beats if own.kind == "exact")
+    if 2 * len(rates_hz) > PARTS and rates_hz[-1] > OTHER_RATE * rates_hz[0]:
+        series.warnings.append(
+            f"{series.name}: its rate changes, between {rates_hz[0]:.4g} and {rates_hz[-1]:.4g} "
+            "Hz. All of it was resampled at the higher one."
+        )
+        runs_s = clock.fit(series.time_s, Beat("wandering", 1 / rates_hz[0])).runs_s
+        return Clock(float(f"{rates_hz[-1]:.4g}"), runs_s, series.time_s)
+    wandering = [own for own in beats if own.kind == "wandering"]
+    if beat.kind == "loose" and 4 * len(wandering) >= PARTS:
+        return clock.fit(series.time_s, min(wandering, key=lambda own: own.period_s))
+    return fitted
+
+
 def _clock_of(series: Series) -> Clock:
     time_s = series.time_s[:SAMPLE_ROWS]
     if beat := beat_of(time_s, series.values[: len(time_s)]):
-        return clock.fit(series.time_s, beat)
+        return _fitted(series, beat)
     if not series.rate_hz:
         cause = "holds a single sample" if len(series.values) == 1 else "its time stands still"
         raise InputError(f"{series.name}: {cause}, so the rate is unknown. Pass --rate HZ.")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acts_imu import InputError
-from acts_imu.store.readers import clock, ordering, text
+from acts_imu.store.readers import clock, ordering, text, tracks
 from tests.store.tables_of_motion import NAMES, PLAIN, error_of, motion, opened, save
 
 TIME = np.arange(1500) / 100
@@ -208,9 +208,9 @@ def test_a_gap_that_hangs_on_the_order_of_day_and_month(table, dates, days, doub
     assert ("length of a gap" in said) == doubted
 
 
-def test_a_stamp_of_zero_among_unix_time_is_no_gap_of_decades(table):
-    recording, said = table(TIME, np.r_[0, 1.7e9 + TIME[1:]])
-    assert (recording.start.year, recording.motion.end_s) == (2023, pytest.approx(14.99))
+def test_an_impossible_first_or_last_stamp_is_no_gap_of_decades(table):
+    recording, said = table(TIME, np.r_[0, 1.7e9 + TIME[1:-1], 1e15])
+    assert (recording.start.year, recording.motion.end_s) == (2023, pytest.approx(14.98))
     assert "without a usable time" in said
 
 
@@ -272,3 +272,31 @@ def test_a_rate_resamples_a_file_that_has_time(table, rate_hz):
     assert recording.motion.rate_hz == rate_hz
     assert recording.motion.end_s == pytest.approx(15, abs=1 / rate_hz)
     assert error_of(recording) < 0.2
+
+
+@pytest.mark.parametrize("rates_hz", [(50, 100), (100, 50), (50, 60)])
+def test_a_rate_that_changes_is_resampled_at_the_higher_one(table, monkeypatch, rates_hz):
+    monkeypatch.setattr(tracks, "SAMPLE_ROWS", 1000)
+    first, second = (np.arange(3000) / rate_hz for rate_hz in rates_hz)
+    recording, said = table(np.r_[first, 100 + second])
+    assert (recording.motion.rate_hz, "rate changes" in said) == (max(rates_hz), True)
+    assert error_of(recording) < 0.03
+
+
+def test_losses_that_begin_late_among_jittered_stamps(table, monkeypatch):
+    monkeypatch.setattr(tracks, "SAMPLE_ROWS", 1000)
+    rng, time_s = np.random.default_rng(4), np.arange(6000) / 100
+    time_s = time_s[(time_s < 15) | (rng.random(6000) > 1 / 3)]
+    recording, _ = table(time_s, time_s + rng.uniform(-0.003, 0.003, len(time_s)))
+    assert recording.motion.rate_hz == pytest.approx(100, rel=0.01)
+    assert error_of(recording) < 0.15
+
+
+def test_only_the_first_row_of_a_packet_has_a_stamp(table):
+    recording, _ = table(TIME, ["" if row % 5 else t for row, t in enumerate(TIME)])
+    assert len(recording.motion) == 1500
+    assert recording.motion.rate_hz == pytest.approx(100, rel=0.005)
+
+
+def test_seconds_under_a_label_of_milliseconds_are_doubted(table):
+    assert "--time-unit" in table(TIME * 4, name="time (ms)")[1]

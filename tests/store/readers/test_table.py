@@ -56,7 +56,8 @@ def test_as_people_save_it(tmp_path, monkeypatch, how, block_bytes):
 
 
 @pytest.mark.parametrize(
-    ("cell", "warned"), [("", False), ("inf", False), ("#DIV/0!", True), ("1_0", True)]
+    ("cell", "warned"),
+    [("", False), ("inf", False), ("1e30", False), ("#DIV/0!", True), ("1_0", True)],
 )
 def test_a_cell_without_a_number_is_missing(tmp_path, cell, warned):
     recording, said = opened(written(tmp_path, re.sub(r"\n1\.0,[^,]+", f"\n1.0,{cell}", CLEAN)))
@@ -147,6 +148,11 @@ STAMPED = text_of(
     [f"a,2024-01-02 10:00:{t:05.2f}" for t in TIME],
     motion(TIME),
 )
+IN_PACKETS = text_of(
+    ["counter", *PLAIN],
+    [f"{n + n // 30 * 2},{(n + n // 30 * 2) // 2 / 25}" for n in range(100)],
+    motion(TIME),
+)
 PIECES = [*(bytes([byte]) for byte in b'\0\n\r,;"-.:9e \xff'), b"1e308", b"nan", b"9" * 30, b"time"]
 EDITS = st.lists(
     st.tuples(
@@ -157,7 +163,7 @@ EDITS = st.lists(
 
 
 @settings(max_examples=150)
-@given(st.sampled_from([STAMPED, *SAVED.values()]), EDITS)
+@given(st.sampled_from([STAMPED, IN_PACKETS] * 4 + [*SAVED.values()]), EDITS)
 def test_damage_gives_a_recording_or_a_refusal_and_nothing_else(tmp_path_factory, content, edits):
     content = bytearray(content if isinstance(content, bytes) else content.encode())
     for place, length, piece in edits:
@@ -211,3 +217,9 @@ def test_a_garbled_name_is_no_second_device(tmp_path):
     path = save(tmp_path / "a.csv", ["device", "time", *NAMES], stamps, motion(TIME[:30]))
     recording, said = opened(path)
     assert (len(recording.motion), "left out (1)" in said) == (29, True)
+
+
+def test_decimal_commas_may_begin_after_many_whole_numbers(tmp_path):
+    rows = [f"{20 * n};0;0;{'10' if n < 300 else '9,5'}" for n in range(600)]
+    path = written(tmp_path, "\n".join(["time (ms);acc_x;acc_y;acc_z", *rows, ""]))
+    assert opened(path)[0].motion.read()[[0, -1], 2].tolist() == [10, 9.5]
