@@ -72,7 +72,7 @@ class Body:
         self._warn(cut)
 
     def _is_cut(self, line: bytes, before: bytes) -> bool:
-        """Whether a last line without an end is shorter than any whole line is."""
+        """Whether a last line without an end is shorter than 19 in 20 whole lines are."""
         lines = [row.decode(errors="replace") for row in (*before.splitlines()[-200:], line)]
         *rows, last = split(lines, self.head.delimiter)
         rows = [row for row in rows[1:] if any(row)] or self.head.rows[:1]
@@ -80,7 +80,7 @@ class Body:
             return False
         if len(last) != len(rows[-1]):
             return len(last) < min(map(len, rows))
-        return _digits(last[-1]) < min(_digits(row[-1]) for row in rows)
+        return _digits(last[-1]) < sorted(_digits(row[-1]) for row in rows)[len(rows) // 20]
 
     def _quickly(self, lines: bytes) -> Block | None:
         first = lines[: text.MAX_LINE_BYTES].splitlines()[0].decode(errors="replace")

@@ -223,3 +223,9 @@ def test_decimal_commas_may_begin_after_many_whole_numbers(tmp_path):
     rows = [f"{20 * n};0;0;{'10' if n < 300 else '9,5'}" for n in range(600)]
     path = written(tmp_path, "\n".join(["time (ms);acc_x;acc_y;acc_z", *rows, ""]))
     assert opened(path)[0].motion.read()[[0, -1], 2].tolist() == [10, 9.5]
+
+
+def test_a_cut_within_the_last_number_is_seen_where_zeros_are_left_off(tmp_path):
+    rows = [f"{n / 50},0,0,{round(9.701 + n / 1000, 3)}" for n in range(151)]
+    recording, said = opened(written(tmp_path, "\n".join(["t,acc_x,acc_y,acc_z", *rows])[:-2]))
+    assert (len(recording.motion), "cut off" in said) == (150, True)
