@@ -17,8 +17,8 @@ from .store.library import read_library as read_library
 from .store.sources import read as read
 from .store.writing import write as write
 from .templates.building import build_template as build_template
-from .templates.refining import refine as refine
 from .templates.merging import merge_templates as merge_templates
 from .templates.merging import mirror_template as mirror_template
+from .templates.refining import refine as refine
 
 __version__: str

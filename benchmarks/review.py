@@ -4,8 +4,7 @@ and the errors in the second half are counted before and after `refine`.
     python -m benchmarks.review
 
 `own` templates leave few errors to remove, so searches without rivals and generic templates are
-tried too. Each task's executions come in blocks, so a task that begins in the second half learns
-nothing; `by task` therefore halves each task's test executions instead.
+tried too.
 """
 
 import warnings
@@ -17,6 +16,7 @@ import pandas as pd
 
 from acts_imu import Template, build_template, merge_templates, read_events, refine, search
 from acts_imu.metrics import evaluate
+from acts_imu.metrics.detection import MIN_OVERLAP
 from acts_imu.model.recording import Recording
 from acts_imu.store.sources import open_recording
 from benchmarks.accuracy import tasks_of
@@ -25,8 +25,13 @@ from benchmarks.measure import real_data
 
 def reviewed(found: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
     """A verdict on all that was found, and the executions that were not."""
-    true = [evaluate(found.iloc[[i]], truth).iloc[-1]["hits"] > 0 for i in range(len(found))]
-    missed = [evaluate(found, truth.iloc[[i]]).iloc[-1]["hits"] == 0 for i in range(len(truth))]
+    true, missed = np.zeros(len(found), bool), np.ones(len(truth), bool)
+    for i, one in enumerate(found.itertuples()):
+        ends = truth["onset"] + truth["duration"], one.onset + one.duration
+        common = np.minimum(*ends) - np.maximum(truth["onset"], one.onset)
+        union = np.maximum(*ends) - np.minimum(truth["onset"], one.onset)
+        hit = ((truth["trial_type"] == one.trial_type) & (common >= MIN_OVERLAP * union)).to_numpy()
+        true[i], missed = hit.any(), missed & ~hit
     judged = found.assign(verdict=np.where(true, "confirmed", "rejected"))
     return pd.concat([judged, truth[missed].assign(verdict="confirmed")], ignore_index=True)
 
@@ -35,24 +40,19 @@ def errors(
     recording: Recording, truth: pd.DataFrame, library: dict[str, Template], rivals: bool
 ) -> Counter[str]:
     truth = truth[truth["trial_type"].isin(library)]
-    tests = truth[truth["role"] == "test"].groupby("trial_type")["onset"].median()
-    halves = {"halves": dict.fromkeys(library, recording.motion.end_s / 2), "by task": tests}
     found = search(recording, library, rivals=rivals, near_misses=True)
     review = reviewed(found.drop(columns="near_miss"), truth.drop(columns="role"))
+
+    def late(events: pd.DataFrame) -> pd.Series:
+        return events["onset"] + events["duration"] / 2 >= recording.motion.end_s / 2
+
+    after = search(recording, refine(recording, review[~late(review)], library), rivals=rivals)
+    # An early execution that a late detection takes counts for nothing.
+    truth = truth.assign(role=truth["role"].where(late(truth), "enrol"))
     counts: Counter[str] = Counter()
-    for split, middles in halves.items():
-
-        def late(events: pd.DataFrame, middles: object = middles) -> pd.Series:
-            centres = events["onset"] + events["duration"] / 2
-            return centres >= events["trial_type"].map(middles)
-
-        refined = refine(recording, review[~late(review)], library)
-        after = search(recording, refined, rivals=rivals)
-        for when, events in (("before", found[~found["near_miss"]]), ("after", after)):
-            # An early execution that a late detection takes counts for nothing.
-            roles = truth.assign(role=truth["role"].where(late(truth), "enrol"))
-            row = evaluate(events[late(events)], roles, tasks=library).iloc[-1]
-            counts[f"{split} {when}"] = int(row["false_alarms"] + row["misses"])
+    for when, events in (("before", found[~found["near_miss"]]), ("after", after)):
+        row = evaluate(events[late(events)], truth, tasks=library).iloc[-1]
+        counts[f"errors {when}"] = int(row["false_alarms"] + row["misses"])
     return counts
 
 

@@ -82,12 +82,8 @@ class Elastic:
         path = cheapest_path(distances(self.centred, gather(values, grid) - level))
         hit = self._hit(values, grid[path], start)
         tempo = max(hit.path[-1] - hit.path[0] + 1, 1) / len(self.kernel)
-        if tempo >= self.quickest:
-            return hit
-        # The path may have shrunk onto one moment that suits every row a little.
-        hurried = hit._replace(score=hit.score - HASTE_PENALTY * math.log(self.quickest / tempo))
-        even = self._hit(values, np.linspace(start, start + length - 1, rows), start)
-        return max(hurried, even, key=lambda one: one.score)
+        haste = max(math.log(self.quickest / tempo), 0)
+        return hit._replace(score=hit.score - HASTE_PENALTY * haste)
 
     def _hit(self, values: np.ndarray, path: np.ndarray, anchor: float) -> Hit:
         if len(path) != len(self.kernel):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from acts_imu.engine.features import columns_of
+from acts_imu.engine.hits import Hit
 from acts_imu.engine.pattern import kind_scales
 from acts_imu.engine.task import Detection
 from acts_imu.model.events import phase_columns
@@ -25,6 +26,11 @@ def seconds(coarse: Stream, rows: np.ndarray, of_run_at: np.ndarray) -> np.ndarr
     run = np.searchsorted(coarse.run_rows, of_run_at, "right") - 1
     first, onset = np.array(coarse.run_rows)[run], np.array(coarse.run_onsets_s)[run]
     return onset + (rows - first) / coarse.rate_hz
+
+
+def span_s(coarse: Stream, hit: Hit) -> tuple[float, float]:
+    onset, end = seconds(coarse, np.array([hit.start, hit.stop]), np.array([hit.start]))
+    return float(onset), float(end)
 
 
 def events_table(

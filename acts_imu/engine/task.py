@@ -45,6 +45,7 @@ class Task:
         self.sensors = sensors_used(template, scoring.method)
         self.whole = Detector(template, scoring)
         self._detectors = {self.sensors: self.whole}
+        self.depth = NEAR_MISS
         self._lock = threading.Lock()
         # What a background or a review moved the stored threshold by carries over to fewer sensors.
         is_stored = (scoring.method, scoring.match) == ("robust", "both")
@@ -75,8 +76,8 @@ class Task:
         return detector.level.score_at(self._learnt + self._sensitivity)
 
     def least(self, detector: Detector) -> float:
-        """The lowest score of a near miss."""
-        return self.threshold(detector) + NEAR_MISS * detector.level.margin
+        """The lowest score worth finding."""
+        return self.threshold(detector) + self.depth * detector.level.margin
 
     def stretches(self, piece: Piece) -> Iterator[tuple[Detector, int, int, np.ndarray | None]]:
         """Each stretch of a piece with the detector for the sensors that work throughout it, and

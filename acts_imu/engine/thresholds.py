@@ -21,8 +21,11 @@ LOWEST = 0.25  # anything scores this much somewhere in a day
 LONE_REPETITION = 0.8  # stands in for the typical score when there is no other to score against
 SENSITIVITIES = {"low": 0.35, "normal": 0.0, "high": -0.35}  # in margins above the threshold
 NEAR_MISS = -0.5  # likewise
-LEARNT_RANGE = np.linspace(-1, 0.9, 96)  # where a review can put the threshold, likewise
-BLUR = 0.12  # a score this near the threshold might have fallen on its other side, likewise
+# For learning from known scores, likewise. The next executions and look-alikes will score about as
+# the known ones did, give or take these spreads; executions are the less predictable.
+LEARNT_RANGE = np.linspace(-0.3, 0.9, 61)
+TRUE_SPREAD, FALSE_SPREAD = 0.3, 0.15
+MOVING_COST = 2.0  # errors that moving the threshold by a whole margin has to spare
 
 
 class Level(NamedTuple):
@@ -52,13 +55,22 @@ def line_for(scoring: Scoring) -> str:
     return "lemmens" if scoring.method == "lemmens" else scoring.match
 
 
-def learnt_threshold(level: Level, true: np.ndarray, false: np.ndarray) -> float:
-    """The threshold with the fewest errors on known scores. Moving it a whole margin from the
-    automatic one has to spare one error."""
+def learnt_threshold(
+    level: Level, true: np.ndarray, false: np.ndarray, unjudged: np.ndarray | None = None
+) -> float:
+    """The threshold with the fewest errors to be expected from known scores.
 
-    def above(scores: np.ndarray) -> np.ndarray:
+    It goes under the automatic one only if told what lies there: `unjudged`, the scores of all
+    else in the same recording. Those can hold it up, but never raise it.
+    """
+
+    def above(scores: np.ndarray, spread: float) -> np.ndarray:
         standings = (scores[:, None] - level.threshold) / level.margin
-        return (0.5 + 0.5 * np.tanh((standings - LEARNT_RANGE) / (2 * BLUR))).sum(axis=0)
+        return (0.5 + 0.5 * np.tanh((standings - LEARNT_RANGE) / (2 * spread))).sum(axis=0)
 
-    errors = above(false) - above(true) + LEARNT_RANGE**2
-    return max(level.score_at(float(LEARNT_RANGE[errors.argmin()])), LOWEST / 2)
+    errors = above(false, FALSE_SPREAD) - above(true, TRUE_SPREAD) + MOVING_COST * LEARNT_RANGE**2
+    standing = max(LEARNT_RANGE[errors.argmin()], 0.0)
+    if unjudged is not None:
+        errors += above(unjudged[unjudged < level.threshold], FALSE_SPREAD)
+        standing = min(standing, LEARNT_RANGE[errors.argmin()])
+    return level.score_at(float(standing))

@@ -54,6 +54,7 @@ class Template:
     phases: Phases = field(default_factory=Phases)
     likeness: tuple[float, ...] = ()  # each repetition's score against the others
     threshold: float = 1.0
+    review: str = ""  # a digest of the last review that it learnt from
     previous: Template | None = None  # as it was before the last refinement
 
     @property

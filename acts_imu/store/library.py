@@ -114,6 +114,7 @@ def _numbered(group: h5py.Group) -> list[h5py.Group]:
 def _write_template(group: h5py.Group, template: Template) -> None:
     group.attrs.update(asdict(template.preparation), name=check_name(template.name))
     group.attrs.update(threshold=template.threshold, r_squared=template.phases.r_squared)
+    group.attrs["review"] = template.review
     if template.cycle_s is not None:
         group.attrs["cycle_s"] = template.cycle_s
     group["channels"] = np.array(template.channels, h5py.string_dtype())
@@ -156,5 +157,6 @@ def _read_template(group: h5py.Group) -> Template:
         phases=Phases(tuple(group["borders"][:].tolist()), gaussians, float(attrs["r_squared"])),
         likeness=tuple(group["likeness"][:].tolist()),
         threshold=float(attrs["threshold"]),
+        review=attrs["review"],
         previous=_read_template(group["previous"]) if "previous" in group else None,
     )

@@ -5,10 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from acts_imu.engine.coverage import searchable
-from acts_imu.engine.results import seconds
+from acts_imu.engine.results import span_s
 from acts_imu.engine.searching import Day, find_all, prepared
 from acts_imu.engine.selection import select
 from acts_imu.engine.settings import Scoring
@@ -48,10 +46,9 @@ def with_background(template: Template, recording: Recording) -> Template:
 
 def _best_first(day: Day, task: Task, near_misses: bool = True) -> list[tuple[float, float, float]]:
     """The onset, end and standing of what a search finds."""
-    found = []
-    for one in select(find_all(day, [task]), day.coarse, rivals=False):
-        rows = np.array([one.hit.start, one.hit.stop])
-        onset_s, end_s = seconds(day.coarse, rows, rows[:1]).tolist()
-        if one.passes or near_misses:
-            found.append((onset_s, end_s, one.detector.level.standing(one.hit.score)))
+    found = [
+        (*span_s(day.coarse, one.hit), one.detector.level.standing(one.hit.score))
+        for one in select(find_all(day, [task]), day.coarse, rivals=False)
+        if one.passes or near_misses
+    ]
     return sorted(found, key=lambda event: -event[2])

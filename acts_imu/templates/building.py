@@ -12,9 +12,9 @@ from acts_imu.model.recording import Recording
 from acts_imu.model.template import Example, Template, check_name
 from acts_imu.store.events import EventsSource, read_events
 from acts_imu.store.sources import Source, open_recording
+from acts_imu.templates.background import with_background
 from acts_imu.templates.fitting import fitted, period_s
 from acts_imu.templates.gathering import Repetitions, as_example, gather, name_of, usable_channels
-from acts_imu.templates.background import with_background
 
 ENOUGH = 3  # repetitions to tell how much they vary
 ODD_GAP = 0.45  # a repetition that scores this much less than the others do is not the task

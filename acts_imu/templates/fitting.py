@@ -27,7 +27,7 @@ def fitted(template: Template) -> Template:
     template = replace(template, mean=mean, resultant=resultant, phases=phases)
     detector = Detector(template, Scoring())
     threshold = detector.level.threshold
-    if template.counterexamples or any(example.review for example in template.repetitions):
+    if template.counterexamples:
         false = detector.counterexample_scores()
         threshold = learnt_threshold(detector.level, detector.left_out, false)
     return replace(template, likeness=tuple(detector.left_out.tolist()), threshold=threshold)

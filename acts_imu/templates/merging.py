@@ -143,7 +143,12 @@ def _pooled(templates: list[Template]) -> Template:
     periods = [template.cycle_s for template in templates if template.cycle_s is not None]
     cycle_s = float(np.median(periods)) if 2 * len(periods) >= len(templates) else None
     return replace(
-        templates[0], repetitions=examples, counterexamples=(), cycle_s=cycle_s, previous=None
+        templates[0],
+        repetitions=examples,
+        counterexamples=(),
+        cycle_s=cycle_s,
+        review="",
+        previous=None,
     )
 
 
@@ -173,6 +178,7 @@ def mirror_template(template: Template, *, name: str | None = None, axis: str = 
         counterexamples=mirrored(template.counterexamples),
         gravity_removed=frozenset(map(_other_side, template.gravity_removed)),
         mean=template.mean * signs,
+        review="",
         previous=None,
     )
 

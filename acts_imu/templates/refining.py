@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from acts_imu.engine.rescoring import usable_tasks
-from acts_imu.engine.searching import Day, prepared
+from acts_imu.engine.results import span_s
+from acts_imu.engine.searching import Day, find_all, prepared
+from acts_imu.engine.selection import select
+from acts_imu.engine.task import Task
+from acts_imu.engine.thresholds import learnt_threshold
 from acts_imu.model.errors import InputError, warn
 from acts_imu.model.recording import Recording
 from acts_imu.model.template import Example, Template
@@ -26,14 +29,16 @@ if TYPE_CHECKING:
 VERDICTS = ("confirmed", "rejected")
 MOST_KEPT = 40  # of each verdict in a template: more slow the search and change little
 MOST_UNDOS = 5
+LEAST_CONFIRMED = 3  # for a review to be long enough to lower a threshold
+DEPTH = -1.0  # in margins under the threshold
 
 
 def refine(recording: Source, reviewed: EventsSource, templates: Templates) -> dict[str, Template]:
     """All the templates, improved by events whose `verdict` is `confirmed` or `rejected`.
 
     Confirmed events join the repetitions, rejected ones become look-alikes to rule out, and the
-    threshold is set anew. A template that learns nothing new is returned as it was. Nothing is
-    stored: pass the result to `add_templates` with `force=True`.
+    threshold is set anew. A template that has just had this review is returned as it was. Nothing
+    is stored: pass the result to `add_templates` with `force=True`.
     """
     library, recording = as_templates(templates), open_recording(recording)
     review = _judged(reviewed, library)
@@ -44,10 +49,55 @@ def refine(recording: Source, reviewed: EventsSource, templates: Templates) -> d
         if not usable & set(review["trial_type"]):
             raise InputError(f"{message}. Name the recording that was reviewed.")
         warn(f"{message}, so nothing can be learnt for those.")
+    reviews = {
+        str(name): events
+        for name, events in review[review["trial_type"].isin(usable)].groupby("trial_type")
+        if _digest(events, recording) != library[str(name)].review
+    }
+    if not reviews:
+        return library
     with prepared(recording, tasks) as day:
-        for name, events in review[review["trial_type"].isin(usable)].groupby("trial_type"):
-            library[str(name)] = _refined(library[str(name)], events, recording, day)
+        learnt = {n: _with_examples(library[n], e, recording, day) for n, e in reviews.items()}
+        thresholds = _thresholds(list(usable_tasks(recording, library | learnt)), reviews, day)
+    for name, events in reviews.items():
+        library[name] = replace(
+            learnt[name],
+            threshold=thresholds[name],
+            review=_digest(events, recording),
+            previous=_with_history(library[name], MOST_UNDOS - 1),
+        )
     return library
+
+
+def _digest(events: pd.DataFrame, recording: Recording) -> str:
+    judged = sorted(zip(events["onset"].round(3), events["duration"].round(3), events["verdict"]))
+    return hashlib.sha256(f"{origin(recording, 0, 0)} {judged}".encode()).hexdigest()[:16]
+
+
+def _thresholds(tasks: list[Task], reviews: dict[str, pd.DataFrame], day: Day) -> dict[str, float]:
+    """Search the reviewed time again, more deeply, to see what a lower threshold would let in."""
+    for task in tasks:
+        task.depth = DEPTH
+    found = select(find_all(day, tasks), day.coarse, rivals=True)
+    last_s = max((events["onset"] + events["duration"]).max() for events in reviews.values())
+    first_s = min(events["onset"].min() for events in reviews.values())
+    thresholds = {}
+    for task in (task for task in tasks if task.template.name in reviews):
+        true = reviews[task.template.name].query("verdict == 'confirmed'")
+        onsets, ends = true["onset"].to_numpy(), (true["onset"] + true["duration"]).to_numpy()
+        own = ((one.hit.score, *span_s(day.coarse, one.hit)) for one in found if one.task is task)
+        unjudged = [
+            score
+            for score, onset, end in own
+            if first_s <= end and onset <= last_s and not ((onsets < end) & (ends > onset)).any()
+        ]
+        thresholds[task.template.name] = learnt_threshold(
+            task.whole.level,
+            task.whole.left_out,
+            task.whole.counterexample_scores(),
+            np.array(unjudged) if len(true) >= LEAST_CONFIRMED else None,
+        )
+    return thresholds
 
 
 def _judged(reviewed: EventsSource, library: dict[str, Template]) -> pd.DataFrame:
@@ -76,7 +126,9 @@ def _judged(reviewed: EventsSource, library: dict[str, Template]) -> pd.DataFram
     return events[known]
 
 
-def _refined(template: Template, events: pd.DataFrame, recording: Recording, day: Day) -> Template:
+def _with_examples(
+    template: Template, events: pd.DataFrame, recording: Recording, day: Day
+) -> Template:
     held = dict(zip(VERDICTS, map(list, (template.repetitions, template.counterexamples))))
     for onset_s, duration_s, verdict in zip(events["onset"], events["duration"], events["verdict"]):
         # A mark without a length, as from a video, stands for an execution around it.
@@ -94,13 +146,7 @@ def _refined(template: Template, events: pd.DataFrame, recording: Recording, day
         if verdict == "rejected" or not _was_shown(example, template):
             held[verdict].append(example)
     repetitions, counterexamples = (_sample(held[verdict]) for verdict in VERDICTS)
-    if [_origins(repetitions), _origins(counterexamples)] == [
-        _origins(template.repetitions),
-        _origins(template.counterexamples),
-    ]:
-        return template
-    learnt = replace(template, repetitions=repetitions, counterexamples=counterexamples)
-    return replace(fitted(learnt), previous=_with_history(template, MOST_UNDOS - 1))
+    return fitted(replace(template, repetitions=repetitions, counterexamples=counterexamples))
 
 
 def _was_shown(example: Example, template: Template) -> bool:
@@ -115,12 +161,9 @@ def _was_shown(example: Example, template: Template) -> bool:
 
 def _sample(examples: list[Example]) -> tuple[Example, ...]:
     """All that were shown, and a draw from the reviewed ones that a second review repeats."""
-    drawn = sorted(_origins(examples), key=lambda text: hashlib.sha256(text.encode()).digest())
-    return tuple(one for one in examples if not one.review or one.review in drawn[:MOST_KEPT])
-
-
-def _origins(examples: Iterable[Example]) -> set[str]:
-    return {example.review for example in examples if example.review}
+    origins = {example.review for example in examples if example.review}
+    drawn = sorted(origins, key=lambda text: hashlib.sha256(text.encode()).digest())[:MOST_KEPT]
+    return tuple(one for one in examples if not one.review or one.review in drawn)
 
 
 def _with_history(template: Template, steps: int) -> Template:
