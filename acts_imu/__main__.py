@@ -1,4 +1,4 @@
-from acts_imu.cli.app import main
+from acts_imu.cli.app import run
 
 if __name__ == "__main__":
-    main()
+    run()

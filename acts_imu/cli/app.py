@@ -3,6 +3,7 @@ so that `--help` stays quick."""
 
 from __future__ import annotations
 
+import gc
 import logging
 import sys
 import warnings
@@ -89,3 +90,13 @@ def main(arguments: list[str] | None = None) -> None:
                 raise
             say(f"Error: {error.filename}: {error.strerror}. Check the path.", style="red")
             sys.exit(2)
+
+
+def run() -> None:
+    """The process itself. Looking for cycles among all that the imports create, as they go and
+    again at exit, would take a tenth of a search."""
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

@@ -87,38 +87,28 @@ def search(
     force: Force = False,
 ) -> None:
     """Find every execution of the library's tasks in a recording."""
-    from acts_imu.engine.searching import search
+    from acts_imu.engine.searching import find_events
+    from acts_imu.engine.settings import Options, Scoring
     from acts_imu.store.events import write_events
     from acts_imu.store.files import check_output
     from acts_imu.store.sources import open_recording
+    from acts_imu.store.tables import write_columns
 
     if out:
         check_output(out, recording, library, force=force)
+    scoring = Scoring.of(method, match, None if scales is None else _grid(scales), fft)
+    options = Options(scoring, sensitivity, threshold, rivals, mounting, near_misses, threads)
     with progress_bar("Searching") as progress:
-        events = search(
-            open_recording(recording, reading),
-            library,
-            tasks=task,
-            method=method,
-            match=match,
-            sensitivity=sensitivity,
-            threshold=threshold,
-            rivals=rivals,
-            mounting=mounting,
-            scales=None if scales is None else _grid(scales),
-            near_misses=near_misses,
-            fft=fft,
-            threads=threads,
-            progress=progress,
-        )
-    if out:
-        write_events(events, out)
+        found = find_events(open_recording(recording, reading), library, task, options, progress)
+    if out and out.suffix == ".tsv":
+        write_columns(found.columns, out)
+    elif out:
+        write_events(found.table(), out)
     if as_json or not out:
         shown = "onset", "clock_time", "duration", "trial_type", "score", "scale", "near_miss"
-        show(events, as_json=as_json, on_terminal=shown)
-    counts = Counter(
-        events["trial_type"][~events["near_miss"]] if near_misses else events["trial_type"]
-    )
+        show(found.table(), as_json=as_json, on_terminal=shown)
+    names = found.columns["trial_type"]
+    counts = Counter(names[~found.columns["near_miss"]] if near_misses else names)
     say(f"Found {', '.join(f'{n} × {name}' for name, n in sorted(counts.items())) or 'nothing'}.")
 
 

@@ -29,7 +29,11 @@ class Detector:
         self.matcher = Matcher.fit(
             template, scoring, sensors or sensors_used(template, scoring.method)
         )
-        shape, rhythm = self.matcher.left_out()
+        is_stored = scoring.is_default and scoring.scales is None and sensors is None
+        if is_stored and template.likeness and template.cycle_s is None:
+            shape = rhythm = np.array(template.likeness)
+        else:
+            shape, rhythm = self.matcher.left_out()
         self.shape_level = level_of(shape, line_for(scoring))
         self.left_out = rhythm if self.matcher.rhythm else shape
         self.level: Level = level_of(rhythm, "rhythm") if self.matcher.rhythm else self.shape_level
@@ -83,7 +87,9 @@ class Detector:
         for i, (one, window) in enumerate(self._counterexamples):
             others = [w for j, (_, w) in enumerate(self._counterexamples) if j != i]
             against = Variants.of(np.array(others)).best(window) if others else 0.0
-            shape = self.matcher.resemblance(window) * (against <= self._examples.best(window))
+            shape = self.matcher.pattern.resemblance(window) * (
+                against <= self._examples.best(window)
+            )
             scores.append(self._with_rhythm(shape, one.values, slice(None)))
         return np.array(scores)
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pattern import Pattern
-from acts_imu.engine.resemblance import Resemblance, Variants
+from acts_imu.engine.resemblance import Variants
 from acts_imu.engine.scanning import RobustScanner, peaks
 from acts_imu.engine.warping import MOST_ROWS, cheapest_path, distances
 from acts_imu.signals.compiled import compiled
@@ -32,12 +33,18 @@ LARGEST_MISSING = 0.3  # share of the task, by time or by energy
 HASTE_PENALTY = 0.3  # off the score, for each factor e by which it is quicker than any scale
 
 
+class Nominee(NamedTuple):
+    score: float
+    start: int
+    length: int
+
+
 class Elastic:
     def __init__(
         self, pattern: Pattern, borders: np.ndarray, scales: Sequence[float], backend: str
     ) -> None:
         self.kernel = kernel = pattern.kernel
-        self.borders, self.quickest, self.whole = borders, min(scales), Resemblance(pattern)
+        self.borders, self.quickest, self.whole = borders, min(scales), pattern.resemblance
         self.scanner = RobustScanner(kernel, scales, backend, STRIDE, ENERGY_KEPT)
         coarse = resize(kernel, min(len(kernel), MOST_ROWS))
         self.centred = (coarse - coarse.mean(axis=0)).astype(np.float32)
@@ -61,12 +68,18 @@ class Elastic:
             if last - first >= 2 and share <= LARGEST_MISSING * (count - last + first):
                 yield first, last, MISSING_PENALTY * float(share)
 
-    def find(self, values: np.ndarray, least: float, most: int | None) -> list[Hit]:
+    def nominate(self, values: np.ndarray, least: float, most: int | None) -> list[Nominee]:
+        """The windows that may score `least` once lined up, best first."""
         gate = NOMINATING_SHARE * least
         scan = self.scanner.scan(np.ascontiguousarray(values[::STRIDE]), gate)
+        return [
+            Nominee(float(scan.score[at]), STRIDE * at, STRIDE * (int(scan.length[at]) - 1) + 1)
+            for at in peaks(scan.score, gate, len(self.kernel) // (3 * STRIDE), most)
+        ]
+
+    def find(self, values: np.ndarray, least: float, most: int | None) -> list[Hit]:
         hits = []
-        for peak in peaks(scan.score, gate, len(self.kernel) // (3 * STRIDE), most):
-            start, length = STRIDE * peak, STRIDE * (int(scan.length[peak]) - 1) + 1
+        for _, start, length in self.nominate(values, least, most):
             hit = self.line_up(values, start, length)
             hits.append(hit)
             if most is None and (side := self._half_that_fits(values, hit, least)):

@@ -12,7 +12,6 @@ from acts_imu.engine.elastic import STRIDE, Elastic
 from acts_imu.engine.features import Sensor, View, columns_of
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pattern import fit_pattern
-from acts_imu.engine.resemblance import Resemblance
 from acts_imu.engine.rhythm import Rhythm
 from acts_imu.engine.rigid import Complete, InARow
 from acts_imu.engine.scanning import PaperScanner, RobustScanner, Scanner
@@ -72,10 +71,6 @@ class Matcher:
             return kind(part, self.scales, backend)
 
         return (Complete if self.scoring.match == "complete" else InARow)(kernel, borders, scanner)
-
-    @cached_property
-    def resemblance(self) -> Resemblance:
-        return Resemblance(self.pattern)
 
     @cached_property
     def rhythm(self) -> Rhythm | None:

@@ -18,8 +18,9 @@ import numpy as np
 from acts_imu.engine.features import Sensor, sensors_of
 from acts_imu.engine.pieces import Piece, Span
 from acts_imu.engine.rotations import angle_deg, best_rotation, inverted, is_sideless, turned
-from acts_imu.engine.sightings import FRAME_ROWS, Sighting, breaks, idleness, sight
-from acts_imu.engine.task import Task
+from acts_imu.engine.sightings import Sighting, breaks, idleness, sight
+from acts_imu.engine.stillness import FRAME_ROWS
+from acts_imu.engine.task import Task, common_stillness
 from acts_imu.engine.threads import in_threads
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Stream
@@ -28,6 +29,8 @@ LEAST_GAIN = 1.5  # in executions that go from the threshold to a typical score
 CHANGE_COST = 0.5  # likewise, for each time that the turn would begin or end in mid-recording
 LEAST_WITNESSES = 3
 WITNESS_STANDING = 0.6
+LEAST_HOPE = 0.2  # of a gain in merit, for a sighting to propose its turn
+LEAST_SAY = -0.3  # the standing, once turned, from which a sighting helps to fit the turn
 LEAST_ANGLE_DEG = 8.0  # less is within the error of the fit
 LEAST_SHARE = 0.02  # of a task's movement, for it to say how a device sits
 MIRROR_ODDS = 2.0  # how many times better the other arm must explain the recording
@@ -65,29 +68,35 @@ class Mounting:
             if rotation is not None and angle_deg(rotation) >= LEAST_ANGLE_DEG:
                 yield same[0].start, same[-1].stop, rotation
 
-    def apply(self, values: np.ndarray, first: int) -> np.ndarray:
-        """Turn rows that begin at `first` back to how the devices sat for the templates."""
+    def apply(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Turn rows of the recording back to how the devices sat for the templates."""
         if self.mirrored:
             values = inverted(values, self.sensors)
         for start, stop, rotations in self.wearings():
-            rows = slice(max(start - first, 0), max(stop - first, 0))
-            values[rows] = turned(values[rows], self.sensors, rotations)
+            worn = slice(*np.searchsorted(rows, [start, stop]))
+            values[worn] = turned(values[worn], self.sensors, rotations)
         return values
 
 
 def estimate_mounting(
     coarse: Stream, spans: list[Span], tasks: list[Task], threads: int | None, progress: Progress
 ) -> Mounting:
-    unturnable = [Task(t.template, replace(t.scoring, method="resultants")) for t in tasks]
+    # The evidence is the same however the search itself then matches.
+    scoring = replace(tasks[0].scoring, match="both")
+    pairs = [
+        (task.rescored(scoring), task.rescored(replace(scoring, method="resultants")))
+        for task in tasks
+    ]
     options = [Mounting(sensors_of(coarse.channels))]
     # Someone new may be left-handed, which a device without a side in its name does not tell.
     if is_sideless(coarse.devices) and all(task.template.people > 1 for task in tasks):
         options.append(Mounting(sensors_of(coarse.channels), mirrored=True))
 
+    stillness = common_stillness(tasks, sensors_of(coarse.channels))
+
     def look(span: Span) -> tuple[list[list[Sighting]], dict[str, np.ndarray]]:
-        pieces = [Piece(coarse, span, option.apply) for option in options]
-        seen = [[s for pair in zip(tasks, unturnable) for s in sight(p, *pair)] for p in pieces]
-        return seen, idleness(pieces[0])
+        pieces = [Piece(coarse, span, option.apply, stillness) for option in options]
+        return [sight(piece, pairs) for piece in pieces], idleness(pieces[0])
 
     looks = []
     for done, looked in enumerate(in_threads(look, spans, threads), 1):
@@ -127,14 +136,23 @@ class _Jury:
         # Sightings of one moment are one witness, whichever tasks they are of.
         halves = np.array([(s.hit.stop - s.hit.start) / 2 for s in self.sightings])
         self.moments = np.flatnonzero(np.r_[True, np.diff(self.middles) > halves[1:]])
-        self.own_fits = [self._fitted([s], [1.0]) for s in self.sightings]
-        self.potentials = np.array([s.standing(r) for s, r in zip(self.sightings, self.own_fits)])
+        # What is nearly as good as a repetition has nothing to gain from a turn.
+        self.own_fits = [
+            self._fitted([s], [1.0]) if _merit(now) < 1 - LEAST_HOPE else {}
+            for s, now in zip(self.sightings, self.standings)
+        ]
+        self.potentials = np.array(
+            [
+                s.standing(r) if r else now
+                for s, r, now in zip(self.sightings, self.own_fits, self.standings)
+            ]
+        )
 
     def deliberate(self) -> float:
         """Add the turns that pass, and return how well the sightings then fit."""
         for _ in range(MOST_ROUNDS):
             hope = _merit(self.potentials) - self._best_of_moment()
-            hopeful = np.flatnonzero((self.potentials >= WITNESS_STANDING) & (hope > 0.2))
+            hopeful = np.flatnonzero((self.potentials >= WITNESS_STANDING) & (hope > LEAST_HOPE))
             if self._by_moment(np.maximum(hope, 0)).sum() < LEAST_GAIN or not len(hopeful):
                 break
             promise = np.array([self.sightings[i].promise for i in hopeful])
@@ -169,8 +187,8 @@ class _Jury:
         verdict = self._judge(self.own_fits[proposer], lead, self.middles[proposer])
         for _ in range(2):
             inside = (verdict.turn.start <= self.middles) & (self.middles < verdict.turn.stop)
-            agreeing = np.flatnonzero(inside & (verdict.standings > -0.3))
-            weights = (verdict.standings[agreeing] + 0.3) ** 2
+            agreeing = np.flatnonzero(inside & (verdict.standings > LEAST_SAY))
+            weights = (verdict.standings[agreeing] - LEAST_SAY) ** 2
             refitted = self._fitted([self.sightings[i] for i in agreeing], weights.tolist())
             verdict = self._judge(refitted, lead, self.middles[proposer])
         now = self.mounting.at(self.middles[proposer])
@@ -192,7 +210,7 @@ class _Jury:
         standings = np.array(
             [
                 s.standing(self.mounting.at(middle) | rotations)
-                if rotations and potential > -0.3
+                if rotations and potential > LEAST_SAY
                 else now
                 for s, middle, potential, now in zip(
                     self.sightings, self.middles, self.potentials, self.standings

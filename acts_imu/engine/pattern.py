@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from acts_imu.engine.features import View
+from acts_imu.engine.resemblance import Resemblance
 from acts_imu.engine.warping import warp_onto
 from acts_imu.signals.resampling import resize, sample_at
 
@@ -25,6 +26,7 @@ class Pattern:
     repetitions: np.ndarray  # (repetition, row, feature), lined up with the mean
     movement: dict[str, float]  # each device's share of the movement
     unwhitening: np.ndarray  # from mixed features to ones that are only scaled and weighted
+    scales: np.ndarray  # that bring each kind of feature in the mean to unit variance
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -32,6 +34,10 @@ class Pattern:
     @cached_property
     def kernel(self) -> np.ndarray:
         return self.mean @ self.mixing
+
+    @cached_property
+    def resemblance(self) -> Resemblance:
+        return Resemblance(self.kernel, self.repetitions @ self.mixing, self.unwhitening)
 
 
 def fit_pattern(repetitions: Sequence[np.ndarray], view: View, *, aligned: bool) -> Pattern:
@@ -58,7 +64,7 @@ def _weighed(stack: np.ndarray, view: View) -> Pattern:
     unwhitening = np.linalg.pinv(mixing, 1e-6) * scales * weights
     movement = {device: float(part / sum(energy.values())) for device, part in energy.items()}
     mean, mixing, stack, unwhitening = (a.astype("f4") for a in (mean, mixing, stack, unwhitening))
-    return Pattern(mean, mixing, stack, movement, unwhitening)
+    return Pattern(mean, mixing, stack, movement, unwhitening, kind_scales(mean.var(axis=0), kinds))
 
 
 def kind_scales(variances: np.ndarray, kinds: np.ndarray) -> np.ndarray:

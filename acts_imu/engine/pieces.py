@@ -12,13 +12,14 @@ from acts_imu.engine.elastic import STRIDE
 from acts_imu.engine.features import Sensor, View, channels_of, columns_of, sensors_of
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.matcher import Prepared
+from acts_imu.engine.stillness import FRAME_ROWS, Stillness, frame_limits, kept_rows
 from acts_imu.engine.threads import in_threads
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Stream
 from acts_imu.signals.decimation import decimator
 from acts_imu.store.scratch import Scratch
 
-READ_VALUES = 2**21  # read and decimated at a time
+READ_VALUES = 2**20  # read and decimated at a time
 PIECE_ROWS = 2**14  # 17 minutes
 
 
@@ -44,8 +45,8 @@ def coarse_copy(
         def copy(job: tuple[int, ...]) -> None:
             first, rows, to, start, stop = job
             low, high = chosen.needs(start, stop, rows)
-            values = chosen.apply(stream.read(first + low, first + high), low, start, stop)
-            scratch.write(to + start, values[:, columns])
+            values = stream.read(first + low, first + high)
+            scratch.write(to + start, chosen.apply(values, low, start, stop, columns))
 
         for done, _ in enumerate(in_threads(copy, jobs, threads), 1):
             progress(done / len(jobs))
@@ -53,13 +54,13 @@ def coarse_copy(
         yield Stream(channels_of(sensors), rate_hz, scratch, run_rows, stream.run_onsets_s)
 
 
-Turn = Callable[[np.ndarray, int], np.ndarray]
+Turn = Callable[[np.ndarray, np.ndarray], np.ndarray]  # values and their rows
 Span = tuple[int, int, int, int]  # the rows to read, and within them the rows to report on
 
 
 def spans_of(coarse: Stream, reach: int) -> list[Span]:
     """Pieces with margins wide enough that a hit does not depend on where they are cut."""
-    margin = -(-reach // STRIDE) * STRIDE
+    margin = -(-reach // FRAME_ROWS) * FRAME_ROWS
     step = max(PIECE_ROWS, 4 * margin)
     return [
         (
@@ -74,13 +75,20 @@ def spans_of(coarse: Stream, reach: int) -> list[Span]:
 
 
 class Piece:
-    def __init__(self, coarse: Stream, span: Span, turn: Turn | None = None) -> None:
+    """`values` has long stillness cut short. `rows` gives each one's row in the recording."""
+
+    def __init__(
+        self, coarse: Stream, span: Span, turn: Turn, stillness: Stillness | None = None
+    ) -> None:
         self.first, self.last, self.start, self.stop = span
-        self.channels = coarse.channels
-        self.values = coarse.read(self.first, self.last)
-        if turn:
-            self.values = turn(self.values, self.first)
-        self.sensors = sensors_of(coarse.channels)
+        self.channels, self.sensors = coarse.channels, sensors_of(coarse.channels)
+        values = coarse.read(self.first, self.last)
+        self.limits = frame_limits(values)
+        self.rows = np.arange(self.first, self.last)
+        if stillness:
+            kept = kept_rows(self.limits, len(values), stillness)
+            values, self.rows = values.take(kept, axis=0), self.rows[kept]
+        self.values = turn(values, self.rows)
         self.whole = bool(np.isfinite(self.values.sum()))
         self._prepared: dict[tuple[View, int, int], Prepared] = {}
 
@@ -92,7 +100,7 @@ class Piece:
         """For each device, how many of the piece's own rows lack one of its sensors."""
         absent: Counter[str] = Counter()
         if not self.whole:
-            missing = ~self.known()[self.start - self.first : self.stop - self.first]
+            missing = ~self.known()[(self.start <= self.rows) & (self.rows < self.stop)]
             for sensor, rows in zip(self.sensors, missing.sum(axis=0).tolist()):
                 absent[sensor.device] = max(absent[sensor.device], rows)
         return absent
@@ -129,15 +137,15 @@ class Piece:
 
     def own(self, hit: Hit) -> Hit | None:
         """A hit in rows of the whole recording, unless it is a neighbour's to report."""
-        hit = hit.shifted(self.first)
+        first, last = (min(max(int(row), 0), len(self.rows) - 1) for row in (hit.start, hit.stop))
+        if self.rows[last] - self.rows[first] > last - first:
+            return None  # it joins what lies far apart
+        hit = hit.shifted(int(self.rows[first]) - first)
         if hit.is_bout:
             hit = hit.within(self.start, self.stop)
             return hit if hit.stop > hit.start else None
-        return (
-            hit
-            if self.start <= min(max(hit.anchor, self.first), self.last - 1) < self.stop
-            else None
-        )
+        anchor = min(max(hit.anchor, self.first), self.last - 1)
+        return hit if self.start <= anchor < self.stop else None
 
 
 def stretches_of(mask: np.ndarray) -> list[list[int]]:

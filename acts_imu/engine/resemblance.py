@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acts_imu.engine.pattern import Pattern
 from acts_imu.engine.scanning import POSTURE_WEIGHT, VARIANCE_FLOOR
 from acts_imu.signals.compiled import compiled
 
@@ -44,12 +43,11 @@ class Variants(NamedTuple):
 
 
 class Resemblance:
-    def __init__(self, pattern: Pattern) -> None:
-        repetitions = pattern.repetitions @ pattern.mixing
-        stack = np.array(
-            [pattern.kernel, *(pattern.kernel + OWN_SHARE * (repetitions - pattern.kernel))]
-        )
-        self.unwhitening = pattern.unwhitening
+    def __init__(
+        self, kernel: np.ndarray, repetitions: np.ndarray, unwhitening: np.ndarray
+    ) -> None:
+        stack = np.array([kernel, *(kernel + OWN_SHARE * (repetitions - kernel))])
+        self.unwhitening = unwhitening
         self.close, self.broad = Variants.of(stack), Variants.of(stack @ self.unwhitening)
 
     def __call__(self, window: np.ndarray) -> float:

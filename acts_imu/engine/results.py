@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime
-from typing import TYPE_CHECKING
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -33,15 +33,29 @@ def span_s(coarse: Stream, hit: Hit) -> tuple[float, float]:
     return float(onset), float(end)
 
 
-def events_table(
+class Findings(NamedTuple):
+    """An events table that does without pandas, whose import takes a sixth of a day's search."""
+
+    columns: dict[str, np.ndarray]
+    attrs: dict[str, Any]
+
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        kinds = {"trial_type": str, "clock_time": str, "cycles": "Int64"}
+        table = pd.DataFrame(self.columns)
+        table = table.astype({name: kind for name, kind in kinds.items() if name in table})
+        table.attrs = self.attrs
+        return table
+
+
+def event_columns(
     found: Sequence[Detection],
     templates: Sequence[Template],
     coarse: Stream,
     source: Stream,
     start: datetime | None,
-) -> pd.DataFrame:
-    import pandas as pd
-
+) -> dict[str, np.ndarray]:
     phases = max(template.phases.count for template in templates)
     rows = np.full((len(found), phases + 3), np.nan)
     for row, one in zip(rows, found):
@@ -58,22 +72,30 @@ def events_table(
     columns = {
         "onset": onset,
         "duration": duration,
-        "trial_type": pd.Series(names, dtype=str),
+        "trial_type": np.array(names, object),
         "score": np.array([one.hit.score for one in found]).round(4),
         "scale": (duration / np.array([usual_s[name] for name in names])).round(3),
         "threshold": np.array([one.threshold for one in found]).round(4),
-        "cycles": pd.array([_cycles(one, coarse) for one in found], dtype="Int64"),
+        "cycles": np.array([_cycles(one, coarse) for one in found], float),
         "phases_found": np.isfinite(lengths).sum(axis=1),
     }
     for i in range(phases):
         onsets = np.where(np.isnan(lengths[:, i]), np.nan, borders[:, i])
         columns |= dict(zip(phase_columns(i + 1), (onsets, lengths[:, i])))
     if start is not None:
-        clock = pd.Timestamp(start) + pd.to_timedelta(onset, unit="s")
-        columns["clock_time"] = pd.Series(
-            [t.isoformat(timespec="milliseconds") for t in clock], dtype=str
-        )
-    return pd.DataFrame(columns)
+        columns["clock_time"] = np.array([_clock(start, s) for s in onset.tolist()], object)
+    return columns
+
+
+def _clock(start: datetime, elapsed_s: float) -> str:
+    elapsed = timedelta(seconds=elapsed_s)
+    # By way of UTC, in case the clocks change in between.
+    time = (
+        (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo)
+        if start.tzinfo
+        else start + elapsed
+    )
+    return time.isoformat(timespec="milliseconds")
 
 
 def _cycles(one: Detection, coarse: Stream) -> int | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from acts_imu.engine.features import Sensor, View
-from acts_imu.engine.pattern import Pattern, kind_scales
+from acts_imu.engine.pattern import Pattern
 
 GRAVITY_WEIGHT = 0.3  # of the mean against the movement: posture varies more than movement does
 STAYING_WEIGHT = 0.003  # settles a turn that the movement says nothing about as none
@@ -16,10 +16,11 @@ STAYING_WEIGHT = 0.003  # settles a turn that the movement says nothing about as
 def agreement(window: np.ndarray, pattern: Pattern, view: View) -> dict[str, np.ndarray]:
     """For each device, the cross-covariance of features lined up with a pattern and the pattern,
     weighted by the device's share of the movement. Sums of these go into `best_rotation`."""
-    scales = kind_scales(pattern.mean.var(axis=0), view.labels()[1])
     crosses = {sensor.device: np.zeros((3, 3)) for sensor in view.sensors}
     for i, sensor in enumerate(view.sensors):
-        seen, wanted = (one[:, 3 * i : 3 * i + 3] * scales[3 * i] for one in (window, pattern.mean))
+        seen, wanted = (
+            one[:, 3 * i : 3 * i + 3] * pattern.scales[3 * i] for one in (window, pattern.mean)
+        )
         means = np.outer(seen.mean(axis=0), wanted.mean(axis=0))
         crosses[sensor.device] += seen.T @ wanted / len(seen) - (1 - GRAVITY_WEIGHT) * means
     return {

@@ -13,13 +13,12 @@ from acts_imu.engine.coverage import searchable
 from acts_imu.engine.features import sensors_of
 from acts_imu.engine.mounting import Mounting, estimate_mounting
 from acts_imu.engine.pieces import Piece, Span, coarse_copy, spans_of
-from acts_imu.engine.results import events_table, seconds
+from acts_imu.engine.results import Findings, event_columns, seconds
 from acts_imu.engine.rotations import angle_deg
 from acts_imu.engine.selection import select
-from acts_imu.engine.settings import Scoring, check_choice
-from acts_imu.engine.task import Detection, Task
+from acts_imu.engine.settings import Options, Scoring
+from acts_imu.engine.task import Detection, Task, common_stillness
 from acts_imu.engine.threads import in_threads
-from acts_imu.engine.thresholds import SENSITIVITIES
 from acts_imu.model.errors import InputError, Progress, warn
 from acts_imu.model.recording import Recording, Stream
 from acts_imu.store.library import Templates, as_templates, check_tasks
@@ -67,46 +66,48 @@ def search(
     The table's `attrs` hold the `settings`, the devices found turned under `mounting`, and
     whether they were found on the other arm under `mirrored`.
     """
-    scoring = Scoring(
-        method,
-        match or ("complete" if method == "lemmens" else "both"),
-        None if scales is None else tuple(map(float, scales)),
-        fft,
-    )
-    check_choice("sensitivity", sensitivity, tuple(SENSITIVITIES))
-    if threshold is not None and not 0 < threshold <= 1:
-        raise InputError(f"The threshold {threshold} is not a score. Give one above 0, up to 1.")
-    rivals, mounting = rivals and method != "lemmens", mounting and method == "robust"
-    library = as_templates(templates)
-    named = check_tasks(
-        library, [tasks] if isinstance(tasks, str) else list(tasks or ()), templates
-    )
+    scoring = Scoring.of(method, match, scales, fft)
+    options = Options(scoring, sensitivity, threshold, rivals, mounting, near_misses, threads)
+    return find_events(recording, templates, tasks, options, progress).table()
+
+
+def find_events(
+    recording: Source,
+    templates: Templates,
+    tasks: str | Iterable[str] | None,
+    options: Options,
+    progress: Progress | None,
+) -> Findings:
+    scoring, library = options.scoring, as_templates(templates)
+    rivals = options.rivals and scoring.method != "lemmens"
+    mounting = options.mounting and scoring.method == "robust"
+    named = [tasks] if isinstance(tasks, str) else list(tasks or ())
+    wanted = [library[name] for name in check_tasks(library, named, templates) or library]
     recording = open_recording(recording)
     # All templates take part, also in the mounting, so that naming a task changes no detection.
-    hunts = [Task(template, scoring, sensitivity, threshold) for template in library.values()]
+    hunts = [Task(t, scoring, options.sensitivity, options.threshold) for t in library.values()]
     hunts = searchable(recording, hunts, named)
 
-    with prepared(recording, hunts, mounting, threads, progress) as day:
-        found = select(find_all(day, hunts), day.coarse, rivals=rivals)
-        wanted = [library[name] for name in named or library]
+    with prepared(recording, hunts, mounting, options.threads, progress) as day:
         found = [
-            one for one in found if one.task.template in wanted and (one.passes or near_misses)
+            one
+            for one in select(find_all(day, hunts), day.coarse, rivals=rivals)
+            if one.task.template in wanted and (one.passes or options.near_misses)
         ]
-        events = events_table(found, wanted, day.coarse, recording.motion, recording.start)
-    if near_misses:
-        events["near_miss"] = np.array([not one.passes for one in found], bool)
-    events.attrs["mounting"] = _report_turns(day)
-    events.attrs["mirrored"] = day.mounting.mirrored
-    events.attrs["settings"] = {
-        "method": method,
+        columns = event_columns(found, wanted, day.coarse, recording.motion, recording.start)
+    if options.near_misses:
+        columns["near_miss"] = np.array([not one.passes for one in found], bool)
+    settings = {
+        "method": scoring.method,
         "match": scoring.match,
-        "sensitivity": sensitivity,
-        "threshold": threshold,
+        "sensitivity": options.sensitivity,
+        "threshold": options.threshold,
         "rivals": rivals,
         "mounting": mounting,
         "scales": sorted({round(s, 3) for task in hunts for s in task.whole.matcher.scales}),
     }
-    return events
+    attrs = {"mounting": _report_turns(day), "mirrored": day.mounting.mirrored}
+    return Findings(columns, attrs | {"settings": settings})
 
 
 class Day(NamedTuple):
@@ -146,8 +147,10 @@ def prepared(
 def find_all(day: Day, tasks: list[Task]) -> list[Detection]:
     """Hits and near misses, overlapping as they come."""
 
+    stillness = common_stillness(tasks, sensors_of(day.coarse.channels))
+
     def find(span: Span) -> tuple[list[Detection], Counter[str]]:
-        piece = Piece(day.coarse, span, day.mounting.apply)
+        piece = Piece(day.coarse, span, day.mounting.apply, stillness)
         return [one for task in tasks for one in task.find(piece)], piece.absences()
 
     found: list[Detection] = []
@@ -166,27 +169,21 @@ def find_all(day: Day, tasks: list[Task]) -> list[Detection]:
 
 def _report_turns(day: Day) -> list[dict[str, object]]:
     turns: list[dict[str, object]] = []
-    if day.mounting.mirrored:
-        warn(
-            f"{day.name}: the devices seem to be on the other arm, compared with the templates. "
-            "The search corrected for that; --no-mounting turns this off."
-        )
-        return turns
+    phrases = []
     for device in day.coarse.devices:
         for start, stop, rotation in day.mounting.of(device):
             onset, end = seconds(day.coarse, np.array([start, stop]), np.array([start, stop - 1]))
-            angle = round(angle_deg(rotation), 1)
+            angle, duration = round(angle_deg(rotation), 1), float(end - onset)
             turns.append(
-                {
-                    "device": device,
-                    "onset": float(onset),
-                    "duration": float(end - onset),
-                    "angle_deg": angle,
-                }
+                {"device": device, "onset": float(onset), "duration": duration, "angle_deg": angle}
             )
             when = "" if stop - start == len(day.coarse) else f" from {onset:.0f} to {end:.0f} s"
-            warn(
-                f"{day.name}: {device} seems turned by {angle:.0f}°{when}, compared with the "
-                "templates. The search corrected for that; --no-mounting turns this off."
-            )
+            phrases.append(f"{device} seems turned by {angle:.0f}°{when}")
+    if day.mounting.mirrored:
+        turns, phrases = [], ["the devices seem to be on the other arm"]
+    if phrases:
+        warn(
+            f"{day.name}: compared with the templates, {', '.join(phrases)}. The search corrected "
+            "for that; --no-mounting turns this off."
+        )
     return turns

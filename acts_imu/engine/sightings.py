@@ -3,24 +3,29 @@ and the times at which a device may have been taken off."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from acts_imu.engine.detector import Detector
-from acts_imu.engine.elastic import gather
+from acts_imu.engine.elastic import Elastic, gather
 from acts_imu.engine.hits import Hit
+from acts_imu.engine.matcher import Prepared
 from acts_imu.engine.pieces import Piece, stretches_of
 from acts_imu.engine.rotations import agreement, turned
+from acts_imu.engine.stillness import FRAME_ROWS
 from acts_imu.engine.task import Task
+from acts_imu.engine.thresholds import Level
 from acts_imu.model.recording import Stream
 
 MOST_A_PIECE = 12  # for each task
+MOST_A_MOMENT = 2  # tasks that one movement is tried as
 LEAST_STANDING = -0.3
-FRAME_ROWS = 64  # 4 s
+FILTER_ROWS = 32  # beyond which the filters of the features hardly reach
 LEAST_OFF_S = 15.0  # to take a band off and put it on again
 STILL_RANGE = {"acc": 0.2, "gyr": 0.05}  # m/s² and rad/s within a frame, for a device lying down
 ABSENT_WEIGHT = 10  # time without samples is a likelier time for it than time without movement
@@ -40,32 +45,66 @@ class Sighting:
     def standing(self, rotations: Mapping[str, np.ndarray]) -> float:
         pattern = self.detector.matcher.pattern
         window = turned(self.window, self.detector.view.sensors, rotations) @ pattern.mixing
-        return self.detector.shape_level.standing(self.detector.matcher.resemblance(window))
+        return self.detector.shape_level.standing(pattern.resemblance(window))
 
 
-def sight(piece: Piece, task: Task, unturnable: Task) -> list[Sighting]:
-    sightings = []
-    for finder, start, stop, _ in unturnable.stretches(piece):
-        detector, level = task.detector(finder.view.sensors), finder.level
-        signal = piece.prepared(finder.view, start, stop)
-        for hit in finder.matcher.shapes(
-            signal.features, level.score_at(LEAST_STANDING), MOST_A_PIECE
-        ):
-            if owned := piece.own(hit.shifted(start)):
-                first = max(int(hit.path[0]) - 32, 0)
-                features = detector.view.features(signal.values[first : int(hit.path[-1]) + 33])
-                window = gather(features, hit.path - first)
-                sightings.append(Sighting(owned, detector, window, level.standing(hit.score)))
-    return sightings
+class _Lead(NamedTuple):
+    promise: float
+    start: int  # in the piece
+    length: int
+    device: str  # that moves most
+    follow: Callable[[], Sighting | None]
+
+
+def sight(piece: Piece, tasks: Iterable[tuple[Task, Task]]) -> list[Sighting]:
+    """Each task comes with its twin that searches on resultants."""
+    leads = [lead for pair in tasks for lead in _leads(piece, *pair)]
+    followed: list[_Lead] = []
+    for lead in sorted(leads, key=lambda lead: -lead.promise):
+        middle = lead.start + lead.length // 2
+        others = (o for o in followed if o.start <= middle < o.start + o.length)
+        if sum(other.device == lead.device for other in others) < MOST_A_MOMENT:
+            followed.append(lead)
+    return [sighting for lead in followed if (sighting := lead.follow())]
+
+
+def _leads(piece: Piece, task: Task, unturnable: Task) -> Iterator[_Lead]:
+    for rough, first, stop, _ in unturnable.stretches(piece):
+        detector, finder = task.detector(rough.view.sensors), rough.matcher.finder
+        assert isinstance(finder, Elastic)
+        signal, pattern = piece.prepared(rough.view, first, stop), rough.matcher.pattern
+        mixed = signal.features @ pattern.mixing
+        device = max(pattern.movement, key=pattern.movement.__getitem__)
+        least = rough.level.score_at(LEAST_STANDING)
+        for score, start, length in finder.nominate(mixed, least, MOST_A_PIECE):
+            line_up = partial(finder.line_up, mixed, start, length)
+            follow = partial(_follow, line_up, rough.level, detector, piece, first, signal)
+            yield _Lead(score / rough.level.typical, first + start, length, device, follow)
+
+
+def _follow(
+    line_up: Callable[[], Hit],
+    level: Level,
+    detector: Detector,
+    piece: Piece,
+    first: int,
+    signal: Prepared,
+) -> Sighting | None:
+    hit = line_up().within(0, len(signal.values))
+    promise, owned = level.standing(hit.score), piece.own(hit.shifted(first))
+    if promise < LEAST_STANDING or not owned:
+        return None
+    low = max(int(hit.path[0]) - FILTER_ROWS, 0)
+    values = signal.values[low : int(hit.path[-1]) + FILTER_ROWS]
+    window = gather(detector.view.features(values), hit.path - low)
+    return Sighting(owned, detector, window, promise)
 
 
 def idleness(piece: Piece) -> dict[str, np.ndarray]:
     """For each device and frame of a piece: 0 if it moved, 1 if it lay still, more if absent."""
-    values = piece.values[piece.start - piece.first : piece.stop - piece.first]
-    frames = values[: len(values) // FRAME_ROWS * FRAME_ROWS].reshape(
-        -1, FRAME_ROWS, values.shape[1]
-    )
-    spread = np.ptp(frames[:, ::4], axis=1).reshape(len(frames), len(piece.sensors), 3).max(axis=2)
+    limits = piece.limits[(piece.start - piece.first) // FRAME_ROWS :]
+    limits = limits[: (piece.stop - piece.start) // FRAME_ROWS]
+    spread = (limits[:, 1] - limits[:, 0]).reshape(len(limits), len(piece.sensors), 3).max(axis=2)
     idle: dict[str, np.ndarray] = {}
     for sensor, range_ in zip(piece.sensors, spread.T):
         own = np.where(np.isnan(range_), ABSENT_WEIGHT, range_ < STILL_RANGE[sensor.kind])

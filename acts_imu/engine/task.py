@@ -13,8 +13,9 @@ from acts_imu.engine.elastic import LONGEST_PAUSE
 from acts_imu.engine.features import Sensor
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.pieces import Piece
-from acts_imu.engine.settings import Scoring
-from acts_imu.engine.thresholds import NEAR_MISS, SENSITIVITIES
+from acts_imu.engine.settings import SENSITIVITIES, Scoring
+from acts_imu.engine.stillness import STILL_SHARE, Stillness
+from acts_imu.engine.thresholds import NEAR_MISS
 from acts_imu.model.template import Template
 
 LEAST_MOVEMENT = 0.1  # share of a task's movement that the remaining sensors must have seen
@@ -48,8 +49,15 @@ class Task:
         self.depth = NEAR_MISS
         self._lock = threading.Lock()
         # What a background or a review moved the stored threshold by carries over to fewer sensors.
-        is_stored = (scoring.method, scoring.match) == ("robust", "both")
-        self._learnt = self.whole.level.standing(template.threshold) if is_stored else 0.0
+        self._learnt = self.whole.level.standing(template.threshold) if scoring.is_default else 0.0
+
+    def rescored(self, scoring: Scoring) -> Task:
+        """The same task on the same sensors, scored in another way."""
+        if scoring == self.scoring:
+            return self
+        task = Task(self.template, scoring)
+        task.sensors = self.sensors
+        return task
 
     @property
     def reach(self) -> int:
@@ -58,6 +66,19 @@ class Task:
         lengths = 2 * max(matcher.scales) + LONGEST_PAUSE + 1
         seconds = FILTER_REACH_S + 4 * (self.template.cycle_s or 0)
         return round(lengths * len(matcher.pattern) + seconds * matcher.view.preparation.rate_hz)
+
+    def stillness(self, sensors: tuple[Sensor, ...]) -> Stillness:
+        matcher = self.whole.matcher
+        variances = np.mean([one.values.var(axis=0) for one in matcher.repetitions], axis=0)
+        kinds = np.repeat([sensor.kind for sensor in matcher.view.sensors], 3)
+        ranges = [
+            STILL_SHARE * variances[kinds == s.kind].mean() ** 0.5 if s in self.sensors else np.inf
+            for s in sensors
+        ]
+        margin = round(max(matcher.scales) * len(matcher.pattern))
+        longest = round((1.25 + LONGEST_PAUSE) * len(matcher.pattern))
+        filters = FILTER_REACH_S * matcher.view.preparation.rate_hz
+        return Stillness(np.repeat(ranges, 3), longest, max(margin, round(filters)))
 
     def can_use(self, sensors: tuple[Sensor, ...]) -> bool:
         devices = {sensor.device for sensor in sensors if sensor.kind != "mag"}
@@ -96,3 +117,11 @@ class Task:
                     owned = piece.own(hit.shifted(start))
                     found += [Detection(owned, self, detector, threshold)] if owned else []
         return found
+
+
+def common_stillness(tasks: list[Task], sensors: tuple[Sensor, ...]) -> Stillness | None:
+    """None for the paper's score, which gives stillness in the right posture a high one."""
+    if any(task.scoring.method == "lemmens" for task in tasks):
+        return None
+    ranges, longest, margins = zip(*(task.stillness(sensors) for task in tasks))
+    return Stillness(np.min(ranges, axis=0), max(longest), max(margins))

@@ -19,8 +19,7 @@ LINES = {
 }
 LOWEST = 0.25  # anything scores this much somewhere in a day
 LONE_REPETITION = 0.8  # stands in for the typical score when there is no other to score against
-SENSITIVITIES = {"low": 0.35, "normal": 0.0, "high": -0.35}  # in margins above the threshold
-NEAR_MISS = -0.5  # likewise
+NEAR_MISS = -0.5  # in margins above the threshold
 # For learning from known scores, likewise. The next executions and look-alikes will score about as
 # the known ones did, give or take these spreads; executions are the less predictable.
 LEARNT_RANGE = np.linspace(-0.3, 0.9, 61)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,9 +20,22 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "cont
 def compiled(function: Function) -> Function:
     """Where the install folder is read-only, numba caches in the user's own; failing that, not."""
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    if hasattr(getattr(dispatcher, "_cache", None), "_load_overload"):
+        dispatcher._cache.load_overload = partial(_load, dispatcher._cache)
+    return cast(Function, dispatcher)
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Before it loads cached code, numba imports all that it could need to compile some, which
+    takes as long as reading half a day. The code itself needs only numba's allocator."""
+    try:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+    except Exception:  # numba's own way works in any version
+        return type(cache).load_overload(cache, signature, context)
 
 
 class _Announcer(event.Listener):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -42,26 +43,33 @@ class Decimator:
         first = max(int(start * self.ratio) - margin, 0) // self.group * self.group
         return first, min(int(stop * self.ratio) + margin, input_rows)
 
-    def apply(self, values: np.ndarray, first: int, start: int, stop: int) -> np.ndarray:
+    def apply(
+        self,
+        values: np.ndarray,
+        first: int,
+        start: int,
+        stop: int,
+        columns: Sequence[int] | None = None,
+    ) -> np.ndarray:
         """Output rows `start` to `stop`, from input that begins at row `first`. Short holes are
         bridged; longer ones stay NaN, and do not spread."""
+        chosen = np.arange(values.shape[1]) if columns is None else np.array(columns, np.intp)
         at = np.arange(start, stop) * self.ratio - first
         positions = (at - (self.group - 1) / 2) / self.group
-        out = self._filter(values, positions)
-        if np.abs(out).max(initial=0) <= LARGEST:
+        out = self._filter(values, positions, chosen)
+        if out.min(initial=0) >= -LARGEST and out.max(initial=0) <= LARGEST:
             return out
-        missing = ~np.isfinite(values)
-        out = self._filter(np.clip(bridge(values), -LARGEST, LARGEST), positions)
+        values = values[:, chosen]
+        missing, every = ~np.isfinite(values), np.arange(len(chosen))
+        out = self._filter(np.clip(bridge(values), -LARGEST, LARGEST), positions, every)
         nearest = np.clip(np.round(at).astype(np.intp), 0, len(values) - 1)
         for column in np.flatnonzero(missing.any(axis=0)):
             out[_in_long_hole(missing[:, column], self.longest_hole)[nearest], column] = np.nan
         return out
 
-    def _filter(self, values: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        values = np.require(values, np.float32, "CW")
-        if self.group > 1:
-            values = _average(values, self.group)
-        return _interpolate(values, positions, self.taps)
+    def _filter(self, values: np.ndarray, positions: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        averages = _average(np.require(values, np.float32, "CW"), self.group, columns)
+        return _interpolate(averages, positions, self.taps)
 
 
 @functools.lru_cache(maxsize=32)
@@ -81,15 +89,27 @@ def _in_long_hole(missing: np.ndarray, longest: int) -> np.ndarray:
 
 
 @compiled
-def _average(values: np.ndarray, group: int) -> np.ndarray:
+def _average(values: np.ndarray, group: int, columns: np.ndarray) -> np.ndarray:
     rows, channels = values.shape
-    out = np.zeros(((rows + group - 1) // group, channels), np.float32)
-    share = np.float32(1 / group)
+    out = np.empty(((rows + group - 1) // group, len(columns)), np.float32)
+    total, share = np.empty(channels, np.float32), np.float32(1 / group)
     for i in range(len(out)):
-        for k in range(group):
-            row = min(i * group + k, rows - 1)
+        row = values[i * group]
+        for c in range(channels):
+            total[c] = row[c]
+        for k in range(1, group - 1, 2):
+            row, other = (
+                values[min(i * group + k, rows - 1)],
+                values[min(i * group + k + 1, rows - 1)],
+            )
             for c in range(channels):
-                out[i, c] += share * values[row, c]
+                total[c] += row[c] + other[c]
+        if group % 2 == 0:
+            row = values[min(i * group + group - 1, rows - 1)]
+            for c in range(channels):
+                total[c] += row[c]
+        for c in range(len(columns)):
+            out[i, c] = share * total[np.uint64(columns[c])]
     return out
 
 
@@ -100,9 +120,16 @@ def _interpolate(values: np.ndarray, positions: np.ndarray, taps: np.ndarray) ->
     out = np.zeros((len(positions), channels), np.float32)
     for i in range(len(out)):
         below = math.floor(positions[i])
-        weights = taps[int((positions[i] - below) * (fractions - 1) + 0.5)]
-        for k in range(width):
-            row, weight = min(max(below + k + 1 - width // 2, 0), rows - 1), weights[k]
+        weights, line = taps[int((positions[i] - below) * (fractions - 1) + 0.5)], out[i]
+        first, k = below + 1 - width // 2, 0
+        # Four taps at a time spare most loads and stores of the sum.
+        while k + 4 <= width and first >= 0 and first + width <= rows:
+            part, (w0, w1, w2, w3) = values[first + k :], weights[k : k + 4]
             for c in range(channels):
-                out[i, c] += weight * values[row, c]
+                line[c] += w0 * part[0, c] + w1 * part[1, c] + w2 * part[2, c] + w3 * part[3, c]
+            k += 4
+        for rest in range(k, width):
+            row, weight = values[min(max(first + rest, 0), rows - 1)], weights[rest]
+            for c in range(channels):
+                line[c] += weight * row[c]
     return out

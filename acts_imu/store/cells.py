@@ -60,6 +60,13 @@ def column_text(column: pd.Series, separator: str) -> pa.Array:
     return pa.array(cells, pa.string())
 
 
+def tsv_cell(value: object) -> str:
+    """One cell of `column_text`, for a number that has been rounded."""
+    if isinstance(value, float):
+        return "" if value != value else repr(value + 0.0).removesuffix(".0")
+    return _cell(value, "\t")
+
+
 def _cell(value: object, separator: str) -> str:
     if isinstance(value, datetime):
         return value.isoformat(timespec="milliseconds")

@@ -11,6 +11,7 @@ import numpy as np
 from acts_imu.model.channels import Channel
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Recording, Stream
+from acts_imu.store.direct import direct
 from acts_imu.store.files import PathLike
 from acts_imu.store.hdf5 import creating, open_stamped, refusing_damage
 from acts_imu.store.readers.file import File
@@ -94,7 +95,7 @@ def _open_stream(file: h5py.File, name: str, prefix: str) -> Stream:
     stream = Stream(
         channels=tuple(map(Channel, *parts)),
         rate_hz=float(file[name].attrs["rate_hz"]),
-        samples=file[name],
+        samples=direct(file[name]),
         run_rows=tuple(file[f"runs/{name}_rows"][:].tolist()),
         run_onsets_s=tuple(file[f"runs/{name}_onsets_s"][:].tolist()),
     )

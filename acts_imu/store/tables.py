@@ -10,7 +10,7 @@ import json
 import re
 import statistics
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, cast
@@ -23,6 +23,7 @@ from acts_imu.store.readers.file import File, chunks
 from acts_imu.store.readers.text import BLOCK_BYTES, Numbers, delimiter_of, is_binary
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 NAME_COLUMNS = ("trial_type", "task", "participant", "session", "device")  # never numbers
@@ -44,6 +45,14 @@ def table_text(table: pd.DataFrame) -> str:
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Write TSV, or by the ending `.csv` or `.json`; a further `.gz` packs it."""
     write_blocks([table], path)
+
+
+def write_columns(columns: Mapping[str, np.ndarray], path: PathLike) -> None:
+    """The same TSV as `write_table`, for a short table, without importing pandas."""
+    rows = [list(columns), *zip(*(column.tolist() for column in columns.values()))]
+    with writing(path) as file:
+        for row in rows:
+            file.write(("\t".join(map(cells.tsv_cell, row)) + "\n").encode())
 
 
 def write_blocks(blocks: Iterable[pd.DataFrame], path: PathLike) -> None:

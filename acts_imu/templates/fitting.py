@@ -24,7 +24,7 @@ def fitted(template: Template) -> Template:
     mean = mean_repetition(template)
     resultant = summed_resultant(mean, template)
     phases = fit_phases(resultant, template.duration_s)
-    template = replace(template, mean=mean, resultant=resultant, phases=phases)
+    template = replace(template, mean=mean, resultant=resultant, phases=phases, likeness=())
     detector = Detector(template, Scoring())
     threshold = detector.level.threshold
     if template.counterexamples:

@@ -129,7 +129,7 @@ def _best_turn(
     for name, mean in means.items():
         reference = references[name]
         window = turned(mean, reference.view.sensors, rotations) @ reference.pattern.mixing
-        fit += reference.resemblance(window.astype(np.float32))
+        fit += reference.pattern.resemblance(window.astype(np.float32))
     return rotations, fit
 
 
