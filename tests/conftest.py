@@ -5,7 +5,11 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
+from acts_imu import build_template
 from acts_imu.cli.app import main
+from acts_imu.signals.compiled import COMPILING
+from acts_imu.simulate.script import LAB_PROTOCOL, perform
+from acts_imu.simulate.tasks import TASKS
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -19,6 +23,17 @@ def data():
     return Path(os.environ["ACTS_DATA"]).resolve()
 
 
+@pytest.fixture(scope="session")
+def shown():
+    """A simulated person does each of the three tasks five times."""
+    return perform(LAB_PROTOCOL, seed=1)
+
+
+@pytest.fixture(scope="session")
+def lab_library(shown):
+    return {task: build_template(shown.repetitions(task), task) for task in TASKS}
+
+
 @pytest.fixture
 def acts(capsys, tmp_path, monkeypatch):
     """Run the command in an empty folder: `acts("info", path)` has `status`, `out` and `err`."""
@@ -29,6 +44,7 @@ def acts(capsys, tmp_path, monkeypatch):
         with pytest.raises(SystemExit) as ended:
             main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
+        err = err.replace(f"{COMPILING}\n", "")  # said by whichever test comes first
         return SimpleNamespace(status=ended.value.code or 0, out=out, err=err)
 
     return run

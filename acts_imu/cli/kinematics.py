@@ -87,7 +87,7 @@ def reaches(
     recording: RecordingPath,
     events: Annotated[
         Path | None,
-        typer.Argument(metavar="[EVENTS]", help="The reaches. Without it, every movement."),
+        typer.Argument(metavar="EVENTS", help="The reaches. Without it, every movement."),
     ] = None,
     out: Out = None,
     subject: Subject = None,
@@ -162,7 +162,8 @@ def agree(
         check_output(path, measured, reference, force=force)
     table = metrics.agree(measured, reference, columns=column, lag_s=lag)
     if plot:
-        from acts_imu.report.agreement import plot_agreement
+        from acts_imu.report import plot_agreement
+        from acts_imu.report.plots.style import save
 
-        plot_agreement(measured, reference, plot, columns=column, lag_s=lag)
+        save(plot_agreement(measured, reference, columns=column, lag_s=lag), plot)
     show(table, out=out, as_json=as_json)

@@ -27,7 +27,7 @@ def import_(
         Path, typer.Option("-o", "--out", metavar="FILE", help=".h5, or .csv or .tsv (also .gz).")
     ],
     sources: Annotated[
-        list[Path] | None, typer.Argument(metavar="SOURCE...", help="Files, folders or zips.")
+        list[Path] | None, typer.Argument(metavar="SOURCE", help="Files, folders or zips.")
     ] = None,
     device: Annotated[
         list[str] | None,

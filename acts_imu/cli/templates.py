@@ -22,7 +22,7 @@ def build_template(
     folders: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FOLDER...",
+            metavar="FOLDER",
             help="A task's folder: a recording for each repetition, or one that holds them all.",
         ),
     ],
@@ -95,7 +95,7 @@ def build_template(
 @app.command("merge-templates")
 def merge_templates(
     libraries: Annotated[
-        list[Path], typer.Argument(metavar="LIBRARY...", help="One for each person.")
+        list[Path], typer.Argument(metavar="LIBRARY", help="One for each person.")
     ],
     library: Library = DEFAULT_LIBRARY,
     as_json: Json = False,
@@ -232,7 +232,7 @@ def rename(
 def mirror(
     context: typer.Context,
     task: Task,
-    new: Annotated[str | None, typer.Argument(metavar="[NEW]")] = None,
+    new: Annotated[str | None, typer.Argument(metavar="NEW")] = None,
     axis: Annotated[
         str, typer.Option(metavar="x|y|z", help="The device axis that a mirror reverses.")
     ] = "y",
@@ -252,7 +252,7 @@ def mirror(
 @templates.command()
 def remove(
     context: typer.Context,
-    tasks: Annotated[list[str], typer.Argument(metavar="TASK...")],
+    tasks: Annotated[list[str], typer.Argument(metavar="TASK")],
     library: OwnLibrary = None,
 ) -> None:
     """Take templates out of the library, for good."""

@@ -10,6 +10,7 @@ from acts_imu.engine.transforms import transform
 from acts_imu.signals.compiled import compiled
 
 BATCH_ROWS = 2**14  # transformed together, so that each bin's matrix product is worth a call
+NARROW_ROWS = 2**12  # likewise, and few enough to stay in the cache
 
 
 class Bank:
@@ -50,6 +51,56 @@ class Bank:
             _transpose(spectrum.view(np.int64), inverse.spectrum.view(np.int64))
             inverse.run()
             yield inverse.time
+
+
+class NarrowBank:
+    """The same for a few channels and a few kernels, where calls cost more than arithmetic. Many
+    blocks go through each step at once, and time stays the last axis throughout."""
+
+    def __init__(self, kernels: Sequence[np.ndarray], backend: str) -> None:
+        bank = Bank(kernels, backend)
+        self.backend, self.lengths, self.size, self.hop = backend, bank.lengths, bank.size, bank.hop
+        self.batch = max(1, NARROW_ROWS // self.size)
+        spectra = bank.spectra.transpose(2, 1, 0)
+        self.parts = np.ascontiguousarray([spectra.real, spectra.imag])
+
+    def products(self, blocks: np.ndarray) -> np.ndarray:
+        """(block, kernel, size) from up to `batch` of (block, channel, size). Valid until the
+        next call."""
+        _, kernels, channels, _ = self.parts.shape
+        count = min(1 << (len(blocks) - 1).bit_length(), self.batch)  # few shapes, few plans
+        forward = transform(count * channels, self.size, self.backend)
+        inverse = transform(count * kernels, self.size, self.backend, inverse=True)
+        forward.time[: len(blocks) * channels] = blocks.reshape(-1, self.size)
+        forward.time[len(blocks) * channels :] = 0
+        forward.run()
+        _multiply(forward.spectrum, self.parts, inverse.spectrum)
+        inverse.run()
+        return inverse.time.reshape(count, kernels, self.size)[: len(blocks)]
+
+
+@compiled
+def _multiply(spectra: np.ndarray, parts: np.ndarray, out: np.ndarray) -> None:
+    # Real and imaginary parts apart, so that the loop over bins is vectorised.
+    _, kernels, channels, bins = parts.shape
+    own, total = np.empty((2, channels, bins), np.float32), np.empty((2, bins), np.float32)
+    for block in range(len(out) // kernels):
+        for c in range(channels):
+            line = spectra[block * channels + c]
+            for i in range(bins):
+                own[0, c, i], own[1, c, i] = line[i].real, line[i].imag
+        for k in range(kernels):
+            real, imag = total[0], total[1]
+            for i in range(bins):
+                real[i] = imag[i] = 0
+            for c in range(channels):
+                a, b, x, y = own[0, c], own[1, c], parts[0, k, c], parts[1, k, c]
+                for i in range(bins):
+                    real[i] += a[i] * x[i] - b[i] * y[i]
+                    imag[i] += a[i] * y[i] + b[i] * x[i]
+            line = out[block * kernels + k]
+            for i in range(bins):
+                line[i] = complex(real[i], imag[i])
 
 
 @compiled

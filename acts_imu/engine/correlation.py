@@ -112,11 +112,11 @@ def _standardise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     flat, values = block.ravel(), np.empty(block.shape, np.float32)
     total, squares, known, origin = 0.0, 0.0, 0, 0.0
     for i in range(len(flat)):
-        if np.isfinite(flat[i]):
+        if abs(flat[i]) < np.inf:
             origin = np.float64(flat[i])
             break
     for i in range(len(flat)):
-        finite = np.isfinite(flat[i])
+        finite = abs(flat[i]) < np.inf
         value = flat[i] - origin if finite else 0.0
         total, squares, known = total + value, squares + value * value, known + finite
     shift = total / max(known, 1)
@@ -128,7 +128,7 @@ def _standardise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             value = (block[t, c] - mean) * scale
             values[t, c] = value
             total, squares = total + value, squares + value * value
-        missing = not np.isfinite(squares)
+        missing = not squares < np.inf
         if missing:
             values[t] = 0
             total, squares = 0.0, 0.0
@@ -164,7 +164,7 @@ def _normalise(
             window = total_on[t] - total[t]
             variance = np.float32(squares_on[t] - squares[t] - window * window * share)
             score[t] = min(max(product[t] / np.sqrt(max(variance, least)), -one), one)
-            doubtful += variance < least
+            doubtful += int(variance < least)
         if doubtful or missing[rows]:
             for t in range(count):
                 window = total_on[t] - total[t]

@@ -25,7 +25,8 @@ def shared_sensors(recording: Recording, template: Template) -> tuple[Sensor, ..
 def searchable(recording: Recording, tasks: list[Task], named: Collection[str]) -> list[Task]:
     """The tasks that can be searched. Warns of what each lacks, and refuses if that leaves none,
     or not one that was asked for by name."""
-    kept, lacking = [], {}
+    kept = []
+    lacking: dict[tuple[str, bool], list[str]] = {}
     for task in tasks:
         shared = shared_sensors(recording, task.template)
         task.sensors = tuple(sensor for sensor in task.whole.view.sensors if sensor in shared)

@@ -35,6 +35,7 @@ class Detector:
         else:
             shape, rhythm = self.matcher.left_out()
         self.shape_level = level_of(shape, line_for(scoring))
+        self.likeness = np.maximum(shape, rhythm)
         self.left_out = rhythm if self.matcher.rhythm else shape
         self.level: Level = level_of(rhythm, "rhythm") if self.matcher.rhythm else self.shape_level
 

@@ -30,6 +30,7 @@ PAUSE_PENALTY = 0.04  # off the score, for needing a pause at all
 UNRELATED_PENALTY = 0.15  # off the score, for unrelated movement as long as the task
 MISSING_PENALTY = 0.4  # off the score, times the share of the task that a missing phase is
 LARGEST_MISSING = 0.3  # share of the task, by time or by energy
+LEAST_PRESENCE = 0.15  # share of its usual movement under which a phase counts as missing
 HASTE_PENALTY = 0.3  # off the score, for each factor e by which it is quicker than any scale
 
 
@@ -84,7 +85,26 @@ class Elastic:
             hits.append(hit)
             if most is None and (side := self._half_that_fits(values, hit, least)):
                 hits.append(self._with_pause(values, hit, side))
-        return [hit for hit in hits if hit.score >= least]
+        return [self._trimmed(values, hit) for hit in hits if hit.score >= least]
+
+    def _trimmed(self, values: np.ndarray, hit: Hit) -> Hit:
+        """A path has to put every phase somewhere. Take off a first or last one that is not
+        there, also if the hit scored better with it."""
+        count, borders = len(self.cuts) - 1, hit.borders.copy()
+        if np.isnan(borders).any():
+            return hit
+        first = int(self._is_absent(values, hit, 0))
+        last = count - self._is_absent(values, hit, count - 1)
+        if (first, last) not in [part[:2] for part in self.parts]:
+            return hit
+        borders[:first], borders[last + 1 :] = np.nan, np.nan
+        return hit._replace(start=borders[first], stop=borders[last], borders=borders)
+
+    def _is_absent(self, values: np.ndarray, hit: Hit, phase: int) -> bool:
+        rows = slice(self.cuts[phase], self.cuts[phase + 1])
+        wanted = self.kernel[rows] - self.kernel[rows].mean(axis=0)
+        seen = np.vdot(gather(values, hit.path[rows]), wanted)
+        return bool(seen < LEAST_PRESENCE * np.vdot(wanted, wanted))
 
     def line_up(self, values: np.ndarray, start: int, length: int) -> Hit:
         """The best path near a window."""

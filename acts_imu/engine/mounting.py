@@ -82,9 +82,10 @@ def estimate_mounting(
     coarse: Stream, spans: list[Span], tasks: list[Task], threads: int | None, progress: Progress
 ) -> Mounting:
     # The evidence is the same however the search itself then matches.
-    scoring = replace(tasks[0].scoring, match="both")
+    close = replace(tasks[0].scoring, match="both")
+    rough = replace(close, method="resultants")
     pairs = [
-        (task.rescored(scoring), task.rescored(replace(scoring, method="resultants")))
+        (task.rescored(close), task.rescored(replace(rough, scales=task.whole.matcher.scales[::2])))
         for task in tasks
     ]
     options = [Mounting(sensors_of(coarse.channels))]

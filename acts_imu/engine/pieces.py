@@ -94,7 +94,8 @@ class Piece:
 
     def known(self) -> np.ndarray:
         """(row, sensor)"""
-        return np.isfinite(self.values).reshape(len(self.values), -1, 3).all(axis=2)
+        finite = np.isfinite(self.values)
+        return finite[:, 0::3] & finite[:, 1::3] & finite[:, 2::3]
 
     def absences(self) -> Counter[str]:
         """For each device, how many of the piece's own rows lack one of its sensors."""
@@ -128,7 +129,7 @@ class Piece:
         for chosen in np.unique(known[changes], axis=0):
             only = (known == chosen).all(axis=1)
             sensors = tuple(sensor for sensor, works in zip(present, chosen) if works)
-            for start, stop in stretches_of(known[:, chosen].all(axis=1)):
+            for start, stop in stretches_of(np.asarray(known[:, chosen].all(axis=1))):
                 if sensors and len(rows := start + np.flatnonzero(only[start:stop])):
                     start = -(-max(start, int(rows[0]) - reach) // STRIDE) * STRIDE
                     stop = min(stop, int(rows[-1]) + reach)

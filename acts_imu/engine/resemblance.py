@@ -83,7 +83,7 @@ def _best(
         slope_variance += (late[i] - early[i]) * (late[i] - early[i])
     best = 0.0
     for v in range(len(centred)):
-        kernel, slope_energy = centred[v], np.float64(slope_energies[v])
+        kernel, slope_energy = centred[v], float(slope_energies[v])
         if slope_energy == 0:
             continue
         for c in range(channels):
@@ -103,7 +103,8 @@ def _best(
             shared, posture = shared + product[c], posture + (means[v, c] - level[c]) ** 2
         if pooled:
             shape, amplitude = shared, np.sqrt(energy * max(spread, floor * energy))
-        slope = slope_product / np.sqrt(slope_energy * max(slope_variance, floor * slope_energy))
+        floored = max(float(slope_variance), floor * slope_energy)
+        slope = slope_product / np.sqrt(slope_energy * floored)
         mixed = (1 - slope_weight) * shape / amplitude + slope_weight * slope
         best = max(best, mixed / np.sqrt(1 + posture_weight * rows * posture / energy))
     return min(best, 1.0)

@@ -42,7 +42,8 @@ class InARow:
     def find(self, values: np.ndarray, least: float, most: int | None) -> list[Hit]:
         scans = [scanner.scan(values, least) for scanner in self.scanners]
         rows, slack = np.arange(len(values)), round(SLACK * self.rows)
-        weakest, total, onward = scans[-1].score, scans[-1].score, []
+        weakest = total = scans[-1].score
+        onward: list[np.ndarray] = []
         for scan in scans[-2::-1]:
             # The total breaks ties, so that the stronger phases too lie where they fit best.
             merit, follower = np.full(len(rows), -np.inf), rows

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from acts_imu.engine.bank import Bank
+from acts_imu.engine.bank import NarrowBank
 from acts_imu.engine.correlation import Correlator
 from acts_imu.signals.compiled import compiled
 from acts_imu.signals.resampling import resize
@@ -66,25 +66,18 @@ class RobustScanner:
         needed = np.cumsum(energy) >= (1 - energy_kept) * energy.sum()
         needed[-1] = True
         self.axes = np.ascontiguousarray(axes[:, needed], np.float32)
-        self.bank = Bank([k @ self.axes for k in centred], backend)
+        self.bank = NarrowBank([k @ self.axes for k in centred], backend)
 
     def scan(self, values: np.ndarray, least: float) -> Scan:
         bank = self.bank
         out = Scan(np.full(len(values), -1, np.float32), np.ones(len(values), np.intp))
         # No window scores more than sqrt(its variance / 0.5 E), so a still block needs no FFT.
         needed = max(least, 0) ** 2 * VARIANCE_FLOOR * self.energies.min()
-        lively = []
-        for start in range(0, len(values), bank.hop):
-            block, level, variance = _centre(values[start : start + bank.size])
-            if variance >= needed:
-                lively.append((start, block, level))
-        for first in range(0, len(lively), bank.batch):
-            batch = lively[first : first + bank.batch]
-            products = bank.products([block @ self.axes for _, block, _ in batch])
-            for (start, block, level), product in zip(batch, products):
-                best = (part[start : start + bank.hop] for part in out)
-                means = self.means - level
-                _keep_best(product, block, means, self.energies, bank.lengths, least, *best)
+        starts, blocks = _lively_blocks(values, self.axes, bank.size, bank.hop, needed)
+        for first in range(0, len(starts), bank.batch):
+            batch = slice(first, first + bank.batch)
+            products, sums = bank.products(blocks[batch]), (self.means, self.energies, bank.lengths)
+            _keep_best(products, starts[batch], values, *sums, bank.hop, float(least), *out)
         return out
 
 
@@ -112,52 +105,74 @@ def _peaks(score: np.ndarray, least: float, distance: int) -> np.ndarray:
 
 
 @compiled
-def _centre(block: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    rows, channels = block.shape
-    level, out = np.zeros(channels, np.float32), np.empty_like(block)
-    share, variance = np.float32(1 / rows), np.float32(0)
-    for t in range(rows):
+def _lively_blocks(
+    values: np.ndarray, axes: np.ndarray, size: int, hop: int, least_variance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first rows of the blocks that vary enough, and those centred, as (block, axis, time)."""
+    channels, rank = axes.shape
+    starts, count = np.empty(len(values) // hop + 1, np.intp), 0
+    blocks, centred = np.zeros((len(starts), rank, size), np.float32), np.empty(size, np.float32)
+    for start in range(0, len(values), hop):
+        block, variance = values[start : start + size], 0.0
         for c in range(channels):
-            level[c] += share * block[t, c]
-    for t in range(rows):
-        for c in range(channels):
-            out[t, c] = block[t, c] - level[c]
-            variance += out[t, c] * out[t, c]
-    return out, level, float(variance)
+            level, squares = np.float32(0), np.float32(0)
+            for t in range(len(block)):
+                centred[t] = block[t, c] - block[0, c]
+                level += centred[t]
+            level /= len(block)
+            for t in range(len(block)):
+                centred[t] -= level
+                squares += centred[t] * centred[t]
+            variance += float(squares)
+            for axis in range(rank):
+                line, weight = blocks[count, axis], axes[c, axis]
+                for t in range(len(block)):
+                    line[t] += weight * centred[t]
+        if variance >= least_variance:
+            starts[count] = start
+            count += 1
+        else:
+            blocks[count] = 0
+    return starts[:count], blocks[:count]
 
 
 @compiled
 def _keep_best(
     products: np.ndarray,
-    block: np.ndarray,
+    starts: np.ndarray,
+    values: np.ndarray,
     means: np.ndarray,
     energies: np.ndarray,
     lengths: np.ndarray,
+    hop: int,
     least: float,
-    score: np.ndarray,
-    length: np.ndarray,
+    scores: np.ndarray,
+    best_lengths: np.ndarray,
 ) -> None:
-    rows, channels = block.shape
-    sums, squares = np.zeros((rows + 1, channels)), np.zeros(rows + 1)
-    for t in range(rows):
-        energy = 0.0
-        for c in range(channels):
-            value = np.float64(block[t, c])
-            sums[t + 1, c] = sums[t, c] + value
-            energy += value * value
-        squares[t + 1] = squares[t] + energy
-    for k in range(len(lengths)):
-        n, energy, share = lengths[k], energies[k], 1 / lengths[k]
-        smallest = np.sqrt(VARIANCE_FLOOR) * energy  # that the denominator can be
-        for t in range(min(len(score), rows - n + 1)):
-            if products[k, t] <= max(least, score[t], 0.0) * smallest or energy == 0:
-                continue
-            level, posture = 0.0, 0.0
+    size, channels = products.shape[2], values.shape[1]
+    sums, squares = np.zeros((size + 1, channels)), np.zeros(size + 1)
+    for number, start in enumerate(starts):
+        block, score, length = values[start : start + size], scores[start:], best_lengths[start:]
+        origin = block[0]
+        for t in range(len(block)):
+            energy = 0.0
             for c in range(channels):
-                mean = (sums[t + n, c] - sums[t, c]) * share
-                level += mean * mean
-                posture += (mean - means[k, c]) ** 2
-            variance = max(squares[t + n] - squares[t] - n * level, VARIANCE_FLOOR * energy)
-            value = products[k, t] / np.sqrt(energy * (variance + POSTURE_WEIGHT * n * posture))
-            if value > score[t]:
-                score[t], length[t] = min(value, 1.0), n
+                value = np.float64(block[t, c] - origin[c])
+                sums[t + 1, c] = sums[t, c] + value
+                energy += value * value
+            squares[t + 1] = squares[t] + energy
+        for k in range(len(lengths)):
+            n, energy, share, product = lengths[k], energies[k], 1 / lengths[k], products[number, k]
+            smallest = np.sqrt(VARIANCE_FLOOR) * energy  # that the denominator can be
+            for t in range(min(hop, len(block) - n + 1)):
+                if product[t] <= max(least, score[t], 0.0) * smallest or energy == 0:
+                    continue
+                level, posture = 0.0, 0.0
+                for c in range(channels):
+                    mean = (sums[t + n, c] - sums[t, c]) * share
+                    level += mean * mean
+                    posture += (mean + origin[c] - means[k, c]) ** 2
+                variance = max(squares[t + n] - squares[t] - n * level, VARIANCE_FLOOR * energy)
+                value = product[t] / np.sqrt(energy * (variance + POSTURE_WEIGHT * n * posture))
+                if value > score[t]:
+                    score[t], length[t] = min(value, 1.0), n

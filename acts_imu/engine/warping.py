@@ -69,7 +69,7 @@ def _row_energies(values: np.ndarray) -> np.ndarray:
 
 @compiled
 def _cheapest_path(
-    costs: np.ndarray, passing: np.ndarray, phases: np.ndarray, bend: float, pause: float
+    costs: np.ndarray, passing: np.ndarray, phases: np.ndarray, bend: np.float32, pause: np.float32
 ) -> np.ndarray:
     rows, width = costs.shape
     leap = bend + bend + bend

@@ -13,8 +13,8 @@ from acts_imu.signals import wear
 SENSORS = {"acc": "acceleration", "gyr": "angular velocity", "mag": "magnetic field"}
 SCORES = {
     "robust": "Candidates were nominated by normalised cross-correlation on whitened channels, "
-    "aligned with the template phase by phase by dynamic programming, and scored by channel-wise "
-    "correlation; cyclic tasks were also found by their rhythm.",
+    "aligned with the template phase by phase by dynamic programming, and scored by correlation; "
+    "cyclic tasks were also found by their rhythm.",
     "lemmens": "Executions were found by two-dimensional normalised cross-correlation with the "
     "templates (Lemmens et al., 2015).",
     "resultants": "Executions were found by normalised cross-correlation of each sensor's "

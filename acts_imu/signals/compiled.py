@@ -13,8 +13,14 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Enough to vectorise sums, without assuming that there is no NaN or infinity.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+COMPILING = "Compiling for this machine; later runs skip this."
+# Enough to vectorise sums, without assuming that there is no NaN or infinity. But numba's
+# `isfinite` is x - x == 0, which these make always true: write abs(x) < inf.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+}
 
 
 def compiled(function: Function) -> Function:
@@ -44,7 +50,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.said and event.data["dispatcher"].py_func.__module__.startswith("acts_imu"):
             self.said = True
-            logging.getLogger("acts_imu").info("Compiling for this machine; later runs skip this.")
+            logging.getLogger("acts_imu").info(COMPILING)
 
     def on_end(self, event: Any) -> None:
         pass

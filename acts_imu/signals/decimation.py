@@ -68,7 +68,7 @@ class Decimator:
         return out
 
     def _filter(self, values: np.ndarray, positions: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        averages = _average(np.require(values, np.float32, "CW"), self.group, columns)
+        averages = _average(np.require(values, np.float32, ["C", "W"]), self.group, columns)
         return _interpolate(averages, positions, self.taps)
 
 

@@ -15,6 +15,7 @@ from acts_imu.simulate.body import Person, arm_devices
 from acts_imu.simulate.script import CALIBRATION, LAB_PROTOCOL, Simulation, Step, act, perform, step
 from acts_imu.simulate.tasks import HOME_VARIANTS, TASKS
 from acts_imu.store.files import PathLike
+from acts_imu.store.recordings import open_hdf5
 from acts_imu.store.simulations import check_free, write_simulation
 
 HOURS = (0.001, 24 * 31)
@@ -67,6 +68,17 @@ def write_day(
         Path(folder), day.recording, day.events, day.activities, day.subject, repetitions, progress
     )
     return day
+
+
+def holds_day(path: Path, hours: float, rate_hz: float) -> bool:
+    """Whether a file is the day that `write_day` writes with these and no other options."""
+    try:
+        stored = open_hdf5(path).motion
+    except InputError:
+        return False
+    fresh = live(hours, rate_hz=rate_hz).recording.motion
+    is_alike = stored.samples.shape == fresh.samples.shape
+    return is_alike and np.allclose(stored.read(0, 256), fresh.read(0, 256), atol=1e-4)
 
 
 def _check(hours: float, rate_hz: float, seed: int, side: str) -> None:

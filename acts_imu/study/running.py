@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from acts_imu.engine.searching import SENSITIVITIES, check_choice
+from acts_imu.engine.settings import SENSITIVITIES, check_choice
 from acts_imu.model.errors import InputError, Progress, warn
 from acts_imu.report.study_index import write_index
 from acts_imu.store import studies

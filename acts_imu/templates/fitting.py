@@ -30,7 +30,7 @@ def fitted(template: Template) -> Template:
     if template.counterexamples:
         false = detector.counterexample_scores()
         threshold = learnt_threshold(detector.level, detector.left_out, false)
-    return replace(template, likeness=tuple(detector.left_out.tolist()), threshold=threshold)
+    return replace(template, likeness=tuple(detector.likeness.tolist()), threshold=threshold)
 
 
 def period_s(template: Template, cyclic: bool | None) -> float | None:

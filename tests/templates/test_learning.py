@@ -1,0 +1,102 @@
+"""Learning from a review, and from a background."""
+
+import numpy as np
+import pytest
+
+from acts_imu import ActsWarning, InputError, build_template, refine, search
+from acts_imu.engine.thresholds import Level, learnt_threshold
+from acts_imu.simulate.script import perform, step
+from tests.engine.changes import errors, turn, with_channels
+
+# To this person, emptying a glass elsewhere is not the task: a look-alike that does score.
+LOOK_ALIKE = step("drinking", variant="cup_elsewhere")
+
+
+def visit(seed):
+    day = perform(["drinking", LOOK_ALIKE, "eating"] * 3, seed=seed)
+    drinks = day.events.query("trial_type == 'drinking'")
+    verdicts = np.where(drinks["variant"] == "standard", "confirmed", "rejected")
+    return day.recording, drinks.assign(verdict=verdicts)
+
+
+@pytest.fixture(scope="module")
+def refined(lab_library):
+    return refine(*visit(2), lab_library)
+
+
+def test_a_review_rules_out_look_alikes_on_another_day(lab_library, refined):
+    recording, truth = visit(3)
+    before, after = (search(recording, one, tasks="drinking") for one in (lab_library, refined))
+    assert (errors(before, truth), errors(after, truth)) == ((3, 0), (0, 0))
+    assert (len(refined["drinking"].repetitions), len(refined["drinking"].counterexamples)) == (
+        8,
+        3,
+    )
+    assert refined["eating"] is lab_library["eating"]
+    assert refined["drinking"].previous.threshold == lab_library["drinking"].threshold
+
+
+def test_the_same_review_again_changes_nothing(refined):
+    recording, review = visit(2)
+    assert refine(recording, review[::-1], refined) == refined
+    shifted = refine(recording, review.assign(onset=review["onset"] + 0.2), refined)["drinking"]
+    assert (len(shifted.repetitions), len(shifted.counterexamples)) == (8, 3)
+
+
+def test_a_changed_mind_moves_the_example(refined):
+    recording, review = visit(2)
+    again = refine(recording, review.assign(verdict=" Confirmed"), refined)["drinking"]
+    assert (len(again.repetitions), len(again.counterexamples)) == (11, 0)
+
+
+def test_a_repetition_is_not_added_twice(shown, lab_library):
+    again = refine(shown.recording, shown.events.assign(verdict="confirmed"), lab_library)
+    assert [len(template.repetitions) for template in again.values()] == [5, 5, 5]
+
+
+def test_examples_are_turned_back_and_need_no_magnetometer(lab_library):
+    recording, review = visit(2)
+    recording = with_channels(turn(recording, "right_wrist"), lambda c: c.sensor != "mag")
+    assert min(refine(recording, review, lab_library)["drinking"].likeness) > 0.9
+
+
+def test_an_event_outside_the_recording_is_named(lab_library):
+    recording, review = visit(2)
+    with pytest.warns(ActsWarning, match="Nothing is learnt from that event"):
+        again = refine(recording, review[:1].assign(onset=9999.0), lab_library)
+    assert len(again["drinking"].repetitions) == 5
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda review: review.drop(columns="verdict"), "no column `verdict`"),
+        (lambda review: review.assign(verdict="maybe"), "'maybe' is not a verdict"),
+        (lambda review: review.assign(trial_type="dancing"), "no verdict on any"),
+    ],
+)
+def test_wrong_reviews(lab_library, spoil, message):
+    recording, review = visit(2)
+    with pytest.raises(InputError, match=message):
+        refine(recording, spoil(review), lab_library)
+
+
+def test_a_background_rules_out_look_alikes(shown):
+    background = perform([LOOK_ALIKE, "phone_call"] * 3, seed=4).recording
+    template = build_template(shown.repetitions("drinking"), "drinking", background=background)
+    recording, truth = visit(3)
+    assert search(background, template).empty
+    assert errors(search(recording, template), truth) == (0, 0)
+
+
+def test_a_background_with_the_task_in_it(shown):
+    with pytest.warns(ActsWarning, match="give another background"):
+        build_template(shown.repetitions("drinking"), "drinking", background=shown.recording)
+
+
+def test_the_threshold_follows_the_evidence():
+    level, true, none = Level(0.6, 0.8), np.array([0.7, 0.75, 0.8, 0.8, 0.85, 0.9] * 2), np.empty(0)
+    assert learnt_threshold(level, true, none) == 0.6
+    assert 0.63 < learnt_threshold(level, true, np.array([0.62, 0.63] * 4)) < 0.7
+    assert learnt_threshold(level, true, none, unjudged=none) < 0.6
+    assert learnt_threshold(level, true, none, unjudged=np.full(50, 0.58)) == 0.6
