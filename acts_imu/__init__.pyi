@@ -11,6 +11,7 @@ from .model.errors import InputError as InputError
 from .model.template import Template as Template
 from .store.events import read_events as read_events
 from .store.events import write_events as write_events
+from .store.inspection import findings as findings
 from .store.inspection import info as info
 from .store.library import add_templates as add_templates
 from .store.library import read_library as read_library

@@ -135,14 +135,18 @@ class Trial:
         return rows.assign(person=person.name, hours=hours)
 
 
+def f1(rows: pd.DataFrame) -> float:
+    hits, false_alarms, misses = rows[COUNTS].sum()
+    return float(2 * hits / max(2 * hits + false_alarms + misses, 1))
+
+
 def summary(label: str, rows: pd.DataFrame) -> str:
     """Counts pooled over people, with the border error averaged over hits and both borders."""
     hits, false_alarms, misses = rows[COUNTS].sum()
-    f1 = 2 * hits / max(2 * hits + false_alarms + misses, 1)
     hours = rows.groupby("person")["hours"].first().sum()
     border_s = (rows[BORDERS].mean(axis=1) * rows["hits"]).sum(min_count=1) / max(hits, 1)
     return (
-        f"{label:28} F1 {f1:.3f}  hits {hits:4}  false {false_alarms:4}  missed {misses:4}"
+        f"{label:28} F1 {f1(rows):.3f}  hits {hits:4}  false {false_alarms:4}  missed {misses:4}"
         f"  false/h {false_alarms / hours:6.1f}"
         + (f"  border {border_s:.2f} s" if np.isfinite(border_s) else "")
     )

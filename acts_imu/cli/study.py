@@ -48,7 +48,7 @@ def study(
             workers=workers,
             sensitivity=sensitivity,
             mounting=mounting,
-            reading=reading,
+            reading=vars(reading),
             progress=progress,
         )
     headlines = ["participant", "session", "trial_type", "count", "duration", "sparc"]

@@ -13,9 +13,9 @@ from acts_imu.engine.settings import Scoring
 LINES = {
     "both": (0.8, -0.06),
     "complete": (0.4, 0.2),
-    "phases": (0.5, 0.05),
+    "phases": (0.7, -0.05),
     "rhythm": (0.5, 0.0),
-    "lemmens": (1.5, -0.55),
+    "lemmens": (0.8, 0.18),
 }
 LOWEST = 0.25  # anything scores this much somewhere in a day
 LONE_REPETITION = 0.8  # stands in for the typical score when there is no other to score against

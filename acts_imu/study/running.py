@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -41,7 +42,7 @@ def run(
     workers: int | None = None,
     sensitivity: str = "normal",
     mounting: bool = True,
-    reading: ReadOptions | None = None,
+    reading: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Study:
     """Search, measure and report every recording of a manifest that is new or has changed.
@@ -56,16 +57,16 @@ def run(
         workers: Processes on this machine, otherwise. By default one a core, up to 8.
         sensitivity: As in `search`.
         mounting: As in `search`.
-        reading: What the files do not say about themselves.
+        reading: Keywords of `read`, for every recording: `{"acc_unit": "g"}`.
     """
     check_choice("sensitivity", sensitivity, tuple(SENSITIVITIES))
     if workers is not None and (scheduler or workers < 1):
         raise InputError("--workers is 1 or more, and only for this machine, without --scheduler.")
     root, visits = Path(folder).absolute(), read_manifest(manifest)
     studies.check_folders(root, visits, Path(manifest))
-    reading = replace(reading or ReadOptions(), progress=None)
+    options = ReadOptions(**{k: v for k, v in (reading or {}).items() if v is not None})
     jobs = [
-        Job(studies.VisitFolder(root, visit), reading, sensitivity, mounting) for visit in visits
+        Job(studies.VisitFolder(root, visit), options, sensitivity, mounting) for visit in visits
     ]
     outcomes = {job.name: outcome for job in jobs if (outcome := job.earlier_outcome())}
     unchanged, due = set(outcomes), [job for job in jobs if job.name not in outcomes]
