@@ -6,6 +6,8 @@ BIN = .venv/bin
 demo: .venv/.installed
 	$(BIN)/acts demo acts-demo
 
+# Python compiles what the tests import, once: far quicker than pip compiling all it installs.
+test: export PYTHONDONTWRITEBYTECODE =
 test: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -21,5 +23,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[test]"
+	$(BIN)/python -m pip install --quiet --no-compile -e ".[test]"
 	touch $@ .venv/.installed

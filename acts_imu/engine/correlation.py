@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from acts_imu.engine.bank import Bank
-from acts_imu.engine.threads import in_threads
 from acts_imu.engine.transforms import choose_backend
 from acts_imu.model.errors import InputError
 from acts_imu.signals.compiled import compiled
+from acts_imu.signals.threads import in_threads
 
 # A float32 transform errs by about 1e-7 of the block's amplitude. A window with less than this
 # share of the block's energy (beside a spike, say) is summed directly, to keep 1e-5.

@@ -21,9 +21,9 @@ from acts_imu.engine.rotations import angle_deg, best_rotation, inverted, is_sid
 from acts_imu.engine.sightings import Sighting, breaks, idleness, sight
 from acts_imu.engine.stillness import FRAME_ROWS
 from acts_imu.engine.task import Task, common_stillness
-from acts_imu.engine.threads import in_threads
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Stream
+from acts_imu.signals.threads import in_threads
 
 LEAST_GAIN = 1.5  # in executions that go from the threshold to a typical score
 CHANGE_COST = 0.5  # likewise, for each time that the turn would begin or end in mid-recording

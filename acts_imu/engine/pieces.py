@@ -13,10 +13,10 @@ from acts_imu.engine.features import Sensor, View, channels_of, columns_of, sens
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.matcher import Prepared
 from acts_imu.engine.stillness import FRAME_ROWS, Stillness, frame_limits, kept_rows
-from acts_imu.engine.threads import in_threads
 from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Stream
 from acts_imu.signals.decimation import decimator
+from acts_imu.signals.threads import in_threads
 from acts_imu.store.scratch import Scratch
 
 READ_VALUES = 2**20  # read and decimated at a time

@@ -18,9 +18,9 @@ from acts_imu.engine.rotations import angle_deg
 from acts_imu.engine.selection import select
 from acts_imu.engine.settings import Options, Scoring
 from acts_imu.engine.task import Detection, Task, common_stillness
-from acts_imu.engine.threads import in_threads
 from acts_imu.model.errors import InputError, Progress, warn
 from acts_imu.model.recording import Recording, Stream
+from acts_imu.signals.threads import in_threads
 from acts_imu.store.library import Templates, as_templates, check_tasks
 from acts_imu.store.sources import Source, open_recording
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -34,6 +35,9 @@ class _ForgivingFile(io.FileIO):
             self.failure = error
         if self.failure and size > _BULK_BYTES:
             raise self.failure
+        if size > _BULK_BYTES and hasattr(os, "posix_fadvise"):
+            # Sets the disk to work now, so that the flush at the end has little to wait for.
+            os.posix_fadvise(self.fileno(), self.tell() - size, size, os.POSIX_FADV_DONTNEED)
         return size
 
     def truncate(self, size: int | None = None) -> int:

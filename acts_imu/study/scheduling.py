@@ -13,8 +13,8 @@ from functools import partial
 import dask.multiprocessing
 from dask.callbacks import Callback
 
-from acts_imu.engine.threads import thread_count
 from acts_imu.model.errors import InputError
+from acts_imu.signals.threads import thread_count
 from acts_imu.study.jobs import Job, Outcome, run_job
 
 CONNECT_S = 15

@@ -11,7 +11,7 @@ import numpy as np
 from acts_imu.signals.compiled import compiled
 
 _POWERS = 10.0 ** np.arange(23)  # exact in float64
-_MOST_DIGITS = 10**17  # one more digit still fits in 63 bits
+_MOST_DIGITS = 18  # that fit in 63 bits; longer numbers are left to pyarrow
 _FEED, _RETURN, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_E, _UPPER_E = b"\n\r +-09eE"
 
 
@@ -59,27 +59,31 @@ def _number(data: np.ndarray, at: np.uint64, decimal: int) -> tuple[float, np.ui
     first = at
     negative = data[at] == _MINUS
     at += np.uint64(negative)
-    digits, count, exponent = np.int64(0), 0, 0
-    while _ZERO <= data[at] <= _NINE:
-        if digits < _MOST_DIGITS:
-            digits = 10 * digits + (np.int64(data[at]) - _ZERO)
-        else:
-            exponent += 1
-        at, count = at + one, count + 1
+    digits, end = _digits(data, at, np.uint64(0))
+    count, exponent, at = np.int64(end - at), np.int64(0), end
     if data[at] == decimal:
-        at += one
-        while _ZERO <= data[at] <= _NINE:
-            if digits < _MOST_DIGITS:
-                digits, exponent = 10 * digits + (np.int64(data[at]) - _ZERO), exponent - 1
-            at, count = at + one, count + 1
+        digits, end = _digits(data, at + one, digits)
+        exponent, at = -np.int64(end - at - one), end
+        count -= exponent
+    if count > _MOST_DIGITS:
+        return np.nan, first
     if count and (data[at] == _LOWER_E or data[at] == _UPPER_E):
-        sign, power, count = -1 if data[at + one] == _MINUS else 1, np.int64(0), 0
+        sign, power, count = -1 if data[at + one] == _MINUS else 1, np.int64(0), np.int64(0)
         at += one + np.uint64(data[at + one] == _MINUS or data[at + one] == _PLUS)
         while _ZERO <= data[at] <= _NINE and count < 3:
             power, at, count = 10 * power + (np.int64(data[at]) - _ZERO), at + one, count + 1
-        exponent += int(sign * power)
+        exponent += sign * power
     if not count or abs(exponent) > 250:
         return np.nan, first
     scale = _POWERS[abs(exponent)] if abs(exponent) < len(_POWERS) else 10.0 ** abs(exponent)
-    value = digits / scale if exponent < 0 else digits * scale
+    value = np.int64(digits) / scale if exponent < 0 else np.int64(digits) * scale
     return float(value * (1 - 2 * negative)), at
+
+
+@numba.njit(inline="always")
+def _digits(data: np.ndarray, at: np.uint64, value: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """A value with the digits at a place appended, and the place after them."""
+    zero, ten = np.uint64(_ZERO), np.uint64(10)
+    while np.uint64(data[at]) - zero < ten:
+        value, at = ten * value + np.uint64(data[at]) - zero, at + np.uint64(1)
+    return value, at

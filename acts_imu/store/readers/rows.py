@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import mode
 
 import numpy as np
@@ -13,11 +13,13 @@ import pyarrow as pa
 from pyarrow import csv
 
 from acts_imu.model.errors import InputError, Progress
+from acts_imu.signals.threads import in_threads, thread_count
 from acts_imu.store.readers import text
 from acts_imu.store.readers.header import Head, split
 
 MOST_DAMAGED = 0.2  # share of rows; past this the layout was misunderstood, not the odd line hurt
 LARGE_BYTES = 10**8  # from here on, numba is worth its import
+MOST_THREADS = 3  # that parse; the one that stores the blocks keeps up with no more
 Block = dict[int, "np.ndarray | pa.Array"]  # by column
 
 
@@ -31,6 +33,7 @@ class Body:
     _rows: int = 0
     _damaged: int = 0
     _example: str = ""
+    _cut: bool = False
 
     def __post_init__(self) -> None:
         self._needed = max(*self.numeric, *self.textual, 0) + 1
@@ -38,18 +41,18 @@ class Body:
 
     def blocks(self, progress: Progress | None = None) -> Iterator[Block]:
         """Numbers as float64, with NaN for what is missing or unreadable, and text as it is."""
-        blocks = self._parsed(progress)
-        if self.head.file.size < LARGE_BYTES:
-            yield from blocks
-            return
-        with ThreadPoolExecutor(1) as ahead:  # parses the next while the caller stores this one
-            coming = ahead.submit(next, blocks, None)
-            while (block := coming.result()) is not None:
-                coming = ahead.submit(next, blocks, None)
-                yield block
+        each: Callable[..., Iterator[tuple[bytes, Block | None]]] = map
+        if self.head.file.size >= LARGE_BYTES:
+            each = partial(in_threads, threads=min(thread_count(None), MOST_THREADS))
+        for lines, block in each(lambda one: (one, self._quickly(one)), self._lines(progress)):
+            block = block or self._carefully(lines)
+            self._rows += len(block[self.numeric[0]])
+            self._check_damage()
+            yield block
+        self._warn()
 
-    def _parsed(self, progress: Progress | None) -> Iterator[Block]:
-        skip, done, last_lines, cut = len(self.head.above), 0, b"", False
+    def _lines(self, progress: Progress | None) -> Iterator[bytes]:
+        skip, done, last_lines = len(self.head.above), 0, b""
         try:
             for lines in text.line_blocks(self.head.file, self.head.encoding):
                 done += len(lines)
@@ -60,16 +63,12 @@ class Body:
                     lines, skip = lines[sum(map(len, top)) :], skip - len(top)
                 lines = lines.lstrip(b"\r\n")
                 if lines and not lines.endswith((b"\n", b"\r")) and self._is_cut(lines, last_lines):
-                    cut = True
+                    self._cut = True
                 elif lines:
-                    block = self._quickly(lines) or self._carefully(lines)
-                    self._rows += len(block[self.numeric[0]])
-                    self._check_damage()
-                    yield block
+                    yield lines
                 last_lines = lines[-text.MAX_LINE_BYTES :]
         except EOFError:
-            cut = True
-        self._warn(cut)
+            self._cut = True
 
     def _is_cut(self, line: bytes, before: bytes) -> bool:
         """Whether a last line without an end is shorter than 19 in 20 whole lines are."""
@@ -158,9 +157,9 @@ class Body:
                 f"numbers, such as {self._example[:80]!r}. Export it again, with one number a cell."
             )
 
-    def _warn(self, cut: bool) -> None:
+    def _warn(self) -> None:
         name = self.head.file.name
-        if cut:
+        if self._cut:
             self.warnings.append(
                 f"{name}: is cut off. Its {self._rows} whole rows were read; the rest is lost."
             )

@@ -92,7 +92,8 @@ class _Builder:
         with np.errstate(over="ignore"):
             values = np.array([block[column.index] for column in self._columns], np.float32)
         values[self._negated] *= -1
-        values[np.abs(values) > LARGEST] = np.nan
+        if not -LARGEST <= values.min(initial=0) <= values.max(initial=0) <= LARGEST:
+            values[np.abs(values) > LARGEST] = np.nan
         self._empty[self._empty] = np.isnan(values[self._empty]).all(axis=1)
         rows = self.rows + np.arange(values.shape[1])
         time_s = self._stamps.seconds(block) if self._stamps else None

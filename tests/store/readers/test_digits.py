@@ -7,8 +7,8 @@ from acts_imu.store.readers import rows, text
 from acts_imu.store.readers.digits import parse
 from tests.store.tables_of_motion import PLAIN, motion, opened, save
 
-NUMBERS = st.floats(-1e20, 1e20).filter(lambda value: not 0 < abs(value) < 1e-200)
-SPELLINGS = st.sampled_from(["{!r}", "{:.4f}", " {:.0f}", "{:.9E}", "{:.25f}"])
+NUMBERS = st.floats(-1e13, 1e13).filter(lambda value: not 0 < abs(value) < 1e-200)
+SPELLINGS = st.sampled_from(["{:.13g}", "{:.4f}", " {:.0f}", "{:.9E}", "{:.17e}"])
 
 
 @given(st.lists(st.tuples(NUMBERS, SPELLINGS), min_size=1), st.sampled_from(["\n", "\r\n"]))
@@ -18,6 +18,10 @@ def test_numbers_are_read_as_python_reads_them(numbers, end):
     values = parse(lines.encode(), [0, 2], 3, ";", ",")
     assert values[0] == pytest.approx(list(map(float, cells)), rel=1e-14, abs=0)
     assert np.isnan(values[1]).all()
+
+
+def test_a_number_too_long_for_an_integer_is_declined():
+    assert parse(b"1,18446744073709551617\n", [0, 1], 2, ",", ".") is None
 
 
 @settings(max_examples=300)
