@@ -23,6 +23,7 @@ signal = h5py.File(sys.argv[1])["signal"]
 for start in range(0, len(signal), 2**16):
     signal[start : start + 2**16]
 """
+READ_WHOLE = "import sys, h5py; h5py.File(sys.argv[1])['signal'][:]"
 # Other people's tasks under other names: as much work as new tasks, and all of them rivals.
 MORE_TEMPLATES = """
 import sys
@@ -69,6 +70,8 @@ def compare(
 def day(scratch: Path) -> None:
     folder = simulated(scratch, "day", "--hours", 24)
     compare("a day / reading it", searching(folder), reading(folder))
+    whole = sys.executable, "-c", READ_WHOLE, folder / "day.h5"
+    compare("a day / reading it into one array", searching(folder), whole, 3)
 
 
 def unbroken(scratch: Path) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import gc
 import logging
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -96,6 +97,8 @@ def run() -> None:
     """The process itself. Looking for cycles among all that the imports create, as they go and
     again at exit, would take a tenth of a search."""
     gc.set_threshold(200_000)
+    # Our matrices are small, and the idle threads of BLAS spin on the cores that ours need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:

@@ -103,9 +103,9 @@ def estimate_mounting(
     for done, looked in enumerate(in_threads(look, spans, threads), 1):
         looks.append(looked)
         progress(done / len(spans))
-    rows = [row for *_, a, b in spans for row in range(a, b - FRAME_ROWS + 1, FRAME_ROWS)]
+    rows = np.concatenate([np.arange(a, b - FRAME_ROWS + 1, FRAME_ROWS) for *_, a, b in spans])
     off = {
-        device: breaks(coarse, np.array(rows), np.concatenate([idle[device] for _, idle in looks]))
+        device: breaks(coarse, rows, np.concatenate([idle[device] for _, idle in looks]))
         for device in coarse.devices
     }
     merits = np.zeros(len(options))

@@ -1,58 +1,20 @@
-"""A recording at the low rate of the search, and the overlapping pieces it is searched in."""
+"""The overlapping pieces that a recording is searched in."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
 from acts_imu.engine.elastic import STRIDE
-from acts_imu.engine.features import Sensor, View, channels_of, columns_of, sensors_of
+from acts_imu.engine.features import Sensor, View, columns_of, sensors_of
 from acts_imu.engine.hits import Hit
 from acts_imu.engine.matcher import Prepared
 from acts_imu.engine.stillness import FRAME_ROWS, Stillness, frame_limits, kept_rows
-from acts_imu.model.errors import Progress
 from acts_imu.model.recording import Stream
-from acts_imu.signals.decimation import decimator
-from acts_imu.signals.threads import in_threads
-from acts_imu.store.scratch import Scratch
 
-READ_VALUES = 2**20  # read and decimated at a time
 PIECE_ROWS = 2**14  # 17 minutes
-
-
-@contextmanager
-def coarse_copy(
-    stream: Stream,
-    sensors: tuple[Sensor, ...],
-    rate_hz: float,
-    threads: int | None,
-    progress: Progress,
-) -> Iterator[Stream]:
-    """The only pass over the recording itself: later ones read this copy."""
-    chosen, columns = decimator(stream.rate_hz, rate_hz), columns_of(sensors, stream.channels)
-    firsts = np.cumsum([0] + [chosen.length(stop - first) for first, stop, _ in stream.runs()])
-    step = max(int(READ_VALUES / len(stream.channels) / max(chosen.ratio, 1)), 64)
-    jobs = [
-        (first, stop - first, int(to), start, min(start + step, int(end - to)))
-        for (first, stop, _), to, end in zip(stream.runs(), firsts, firsts[1:])
-        for start in range(0, end - to, step)
-    ]
-    with Scratch(int(firsts[-1]), len(columns)) as scratch:
-
-        def copy(job: tuple[int, ...]) -> None:
-            first, rows, to, start, stop = job
-            low, high = chosen.needs(start, stop, rows)
-            values = stream.read(first + low, first + high)
-            scratch.write(to + start, chosen.apply(values, low, start, stop, columns))
-
-        for done, _ in enumerate(in_threads(copy, jobs, threads), 1):
-            progress(done / len(jobs))
-        run_rows = tuple(firsts[:-1].tolist())
-        yield Stream(channels_of(sensors), rate_hz, scratch, run_rows, stream.run_onsets_s)
-
 
 Turn = Callable[[np.ndarray, np.ndarray], np.ndarray]  # values and their rows
 Span = tuple[int, int, int, int]  # the rows to read, and within them the rows to report on

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from acts_imu.engine.coarse import coarse_copy
 from acts_imu.engine.coverage import searchable
 from acts_imu.engine.features import sensors_of
 from acts_imu.engine.mounting import Mounting, estimate_mounting
-from acts_imu.engine.pieces import Piece, Span, coarse_copy, spans_of
+from acts_imu.engine.pieces import Piece, Span, spans_of
 from acts_imu.engine.results import Findings, event_columns, seconds
 from acts_imu.engine.rotations import angle_deg
 from acts_imu.engine.selection import select
@@ -137,11 +138,12 @@ def prepared(
         raise InputError("The templates were prepared at different rates. Search them one by one.")
     used = {sensor for task in tasks for sensor in task.sensors}
     sensors = tuple(sensor for sensor in sensors_of(recording.motion.channels) if sensor in used)
-    with coarse_copy(recording.motion, sensors, rates.pop(), threads, stage(0, 0.5)) as coarse:
+    with coarse_copy(recording.motion, sensors, rates.pop(), threads) as coarse:
         spans, turns = spans_of(coarse, max(task.reach for task in tasks)), Mounting()
         if mounting:
-            turns = estimate_mounting(coarse, spans, tasks, threads, stage(0.5, 0.25))
-        yield Day(recording.name, coarse, spans, turns, threads, stage(0.75, 0.25))
+            turns = estimate_mounting(coarse, spans, tasks, threads, stage(0, 0.7))
+        rest = stage(0.7, 0.3) if mounting else stage(0, 1)
+        yield Day(recording.name, coarse, spans, turns, threads, rest)
 
 
 def find_all(day: Day, tasks: list[Task]) -> list[Detection]:

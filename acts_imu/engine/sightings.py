@@ -104,7 +104,8 @@ def idleness(piece: Piece) -> dict[str, np.ndarray]:
     """For each device and frame of a piece: 0 if it moved, 1 if it lay still, more if absent."""
     limits = piece.limits[(piece.start - piece.first) // FRAME_ROWS :]
     limits = limits[: (piece.stop - piece.start) // FRAME_ROWS]
-    spread = (limits[:, 1] - limits[:, 0]).reshape(len(limits), len(piece.sensors), 3).max(axis=2)
+    ranges = limits[:, 1] - limits[:, 0]
+    spread = np.maximum(np.maximum(ranges[:, 0::3], ranges[:, 1::3]), ranges[:, 2::3])
     idle: dict[str, np.ndarray] = {}
     for sensor, range_ in zip(piece.sensors, spread.T):
         own = np.where(np.isnan(range_), ABSENT_WEIGHT, range_ < STILL_RANGE[sensor.kind])

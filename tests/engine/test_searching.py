@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from acts_imu import ActsWarning, InputError, build_template, search
-from acts_imu.engine import likeness, pieces, searching
+from acts_imu.engine import coarse, likeness, pieces, searching
 from acts_imu.simulate.script import LAB_PROTOCOL, perform, step
 from acts_imu.simulate.tasks import HOME_VARIANTS, TASKS
 from tests.engine.changes import errors, with_channels, with_samples
@@ -62,7 +62,7 @@ def test_how_it_is_computed_does_not_matter(day, lab_library, found, options):
 
 
 def test_blocks_and_skipped_stillness_do_not_matter(day, lab_library, found, monkeypatch):
-    monkeypatch.setattr(pieces, "READ_VALUES", 5000)
+    monkeypatch.setattr(coarse, "READ_VALUES", 5000)
     monkeypatch.setattr(pieces, "PIECE_ROWS", 64)
     pd.testing.assert_frame_equal(search(day.recording, lab_library), found, atol=2e-4)
     monkeypatch.setattr(searching, "common_stillness", lambda *_: None)
